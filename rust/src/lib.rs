@@ -1,0 +1,5 @@
+//! Local search for the multi-objective quadratic assignment problem.
+
+pub mod error;
+pub mod matrix;
+pub mod rng;

@@ -1,0 +1,49 @@
+//! A dense square matrix.
+
+use std::ops::{Index, IndexMut};
+
+/// Row-major and square, indexed by `(row, column)`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Matrix<T = i64> {
+    size: usize,
+    values: Vec<T>,
+}
+
+impl<T: Copy> Matrix<T> {
+    pub fn from_fn(size: usize, mut entry: impl FnMut(usize, usize) -> T) -> Self {
+        let mut values = Vec::with_capacity(size * size);
+        for row in 0..size {
+            values.extend((0..size).map(|column| entry(row, column)));
+        }
+        Self { size, values }
+    }
+
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
+    pub fn values(&self) -> &[T] {
+        &self.values
+    }
+
+    #[inline]
+    pub fn row(&self, row: usize) -> &[T] {
+        &self.values[row * self.size..][..self.size]
+    }
+}
+
+impl<T> Index<(usize, usize)> for Matrix<T> {
+    type Output = T;
+
+    #[inline]
+    fn index(&self, (row, column): (usize, usize)) -> &T {
+        &self.values[row * self.size + column]
+    }
+}
+
+impl<T> IndexMut<(usize, usize)> for Matrix<T> {
+    #[inline]
+    fn index_mut(&mut self, (row, column): (usize, usize)) -> &mut T {
+        &mut self.values[row * self.size + column]
+    }
+}
