@@ -1,0 +1,86 @@
+"""The `mqap` command."""
+
+import importlib
+import warnings
+from typing import Any
+
+import click
+
+__all__ = ["main"]
+
+# Each is `command` in the module of its name, which is imported only when it runs.
+_COMMANDS = {
+    "solve": "Search for the front of a problem.",
+    "evaluate": "Check a file of solutions against a problem.",
+    "generate": "Write a generated or published instance.",
+    "experiment": "Run or resume a study of problems, algorithms and seeds.",
+    "report": "Write a study's report as one web page.",
+    "paper": "Run the experiment of the paper's Table II.",
+}
+INTERRUPTED = 130  # What shells report after Ctrl-C.
+
+
+def describe(error: BaseException) -> str:
+    """An error as one line."""
+    if isinstance(error, OSError) and error.filename and error.strerror:
+        return f"{error.filename}: {error.strerror}"
+    if isinstance(error, MemoryError):
+        return f"out of memory. {error}".strip()
+    return _one_line(error)
+
+
+def _one_line(message: object) -> str:
+    return " ".join(line.strip() for line in str(message).splitlines())
+
+
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    click.echo(f"Warning: {_one_line(message)}", err=True)
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        command: click.Command = importlib.import_module(f"{__name__}.{cmd_name}").command
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(_COMMANDS.items()))
+
+    def invoke(self, ctx: click.Context) -> Any:
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            try:
+                return super().invoke(ctx)
+            except BrokenPipeError:
+                raise  # click ends quietly when the reader of our output has gone.
+            except (ValueError, TypeError, OSError, ImportError, MemoryError) as error:
+                raise click.ClickException(describe(error)) from error
+            except KeyboardInterrupt:
+                click.echo("Interrupted.", err=True)
+                ctx.exit(INTERRUPTED)
+
+
+def _print_version(ctx: click.Context, _: click.Parameter, wanted: bool) -> None:
+    if wanted and not ctx.resilient_parsing:
+        from .. import __version__
+
+        click.echo(f"mqap {__version__}")
+        ctx.exit()
+
+
+@click.group("mqap", cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.option(
+    "--version",
+    is_flag=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_print_version,
+    help="Show the version and exit.",
+)
+def main() -> None:
+    """Solve multi-objective quadratic assignment problems."""
