@@ -1,0 +1,1 @@
+"""Resumable experiments, and the directories that hold their runs."""

@@ -1,0 +1,103 @@
+"""`mqap experiment`."""
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+from mqap._experiment.description import read_description
+from mqap._experiment.experiment import Experiment
+from mqap._experiment.study import Study
+from mqap._extras import require
+
+_Command = TypeVar("_Command", bound=Callable[..., Any])
+
+
+def executor_options(command: _Command) -> _Command:
+    """Add --workers and --scheduler."""
+    workers = click.option(
+        "--workers",
+        type=click.IntRange(min=1),
+        metavar="N",
+        help="Runs at a time.  [default: as many as fill the cores]",
+    )
+    scheduler = click.option(
+        "--scheduler", metavar="ADDRESS", help="Run on the Dask scheduler at this address."
+    )
+    return workers(scheduler(command))
+
+
+def _connect(scheduler: str | None) -> AbstractContextManager[Any]:
+    if scheduler is None:
+        return nullcontext()
+    if not scheduler.strip():
+        raise ValueError("--scheduler needs an address, such as tcp://HOST:8786")
+    distributed = require("distributed", "dask")
+    try:
+        client: AbstractContextManager[Any] = distributed.Client(scheduler, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise ConnectionError(f"cannot reach a Dask scheduler at {scheduler}: {error}") from error
+    return client
+
+
+def run_experiment(
+    experiment: Experiment,
+    directory: Path,
+    *,
+    workers: int | None,
+    scheduler: str | None,
+    mix_versions: bool = False,
+) -> Study:
+    """Run an experiment where the options of `executor_options` say."""
+    with _connect(scheduler) as client:
+        try:
+            return experiment.run(
+                directory, client, workers=workers, progress=None, mix_versions=mix_versions
+            )
+        except KeyboardInterrupt:
+            click.echo("Finished runs are kept; the same command resumes.", err=True)
+            raise
+
+
+@click.command("experiment")
+@click.argument("description", metavar="STUDY.toml", type=click.Path(path_type=Path))
+@click.argument("directory", metavar="DIR", type=click.Path(path_type=Path))
+@executor_options
+@click.option("--mix-versions", is_flag=True, help="Add to runs of another version of mqap.")
+@click.option(
+    "--export",
+    metavar="FOLDER",
+    type=click.Path(path_type=Path, file_okay=False),
+    help="Also write the fronts there as run-set files.",
+)
+def command(
+    description: Path,
+    directory: Path,
+    workers: int | None,
+    scheduler: str | None,
+    mix_versions: bool,
+    export: Path | None,
+) -> None:
+    """Do the runs of STUDY.toml that DIR does not hold yet.
+
+    \b
+    A small STUDY.toml:
+        problems = ["KC10-2fl-1uni", "plant.xlsx"]
+        algorithms = ["SPLS", "Hybrid"]
+        seeds = 10
+        evaluations = 1_000_000
+    """
+    experiment, run_sets = read_description(description)
+    study = run_experiment(
+        experiment, directory, workers=workers, scheduler=scheduler, mix_versions=mix_versions
+    )
+    for entry in run_sets:
+        study.add_run_sets(entry.problem, entry.algorithm, entry.path, replace=entry.replace)
+    click.echo(f"Runs in {directory}: {len(study)} finished, {len(study.missing)} missing.")
+    if export is not None:
+        click.echo(f"Run-set files in {export}: {len(study.export_run_sets(export))}.")
+    if study.failures:
+        raise click.ClickException(
+            f"{len(study.failures)} of the runs failed; the same command tries them again"
+        )
