@@ -6,7 +6,7 @@ from contextlib import closing
 from pathlib import Path
 
 import mqap
-from mqap._algorithms import MPLS, Algorithm
+from mqap._algorithms import Algorithm
 from mqap._experiment.budget import PaperBudget, paper_rule, paper_seeds
 from mqap._experiment.job import Failure, Job
 from mqap._experiment.layout import Layout, run_file
@@ -15,6 +15,7 @@ from mqap._experiment.pools.base import Pool
 from mqap._experiment.records import DamagedFileError, StudyWarning, pack, plain, seal
 from mqap._experiment.runs import Setting, Survey
 from mqap._io.atomic import write_atomic
+from mqap._presets import MPLS
 from mqap._problem import Problem
 
 

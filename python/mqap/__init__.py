@@ -1,0 +1,103 @@
+"""Local search for the multi-objective quadratic assignment problem."""
+
+import importlib as _importlib
+import typing as _typing
+
+from mqap import restarts, weights
+from mqap._algorithm import Algorithm, LocalSearch, Pareto, Scalarized
+from mqap._algorithms import Exhaustive, Hybrid, TabuSearch
+from mqap._archive import Archive
+from mqap._core import __version__
+from mqap._dominance import dominates, weakly_dominates
+from mqap._presets import MASLS, MDSLS, MGSLS, MPLS, MSLS, SASLS, SDSLS, SGSLS, SPLS, SSLS
+from mqap._problem import PrecisionWarning, Problem
+from mqap._progress import Progress
+from mqap._result import Result
+from mqap._solve import local_search, solve
+from mqap._trace import Trace
+from mqap._versions import show_versions
+
+# Loaded on first use, which keeps `import mqap` quick.
+_LAZY_MODULES = ("analysis", "indicators", "instances", "plot")
+_LAZY_NAMES = {
+    "Comparison": "_choose",
+    "Experiment": "_experiment.experiment",
+    "PaperBudget": "_experiment.budget",
+    "Solution": "_choose",
+    "Study": "_experiment.study",
+    "StudyWarning": "_experiment.records",
+    "hypervolume": "indicators",
+    "read": "_io",
+    "read_tables": "_tables",
+}
+
+if _typing.TYPE_CHECKING:
+    from mqap import analysis as analysis
+    from mqap import indicators, instances
+    from mqap import plot as plot
+    from mqap._choose import Comparison, Solution
+    from mqap._experiment.budget import PaperBudget
+    from mqap._experiment.experiment import Experiment
+    from mqap._experiment.records import StudyWarning
+    from mqap._experiment.study import Study
+    from mqap._io import read
+    from mqap._tables import read_tables
+    from mqap.indicators import hypervolume
+else:
+
+    def __getattr__(name: str) -> object:
+        if name in _LAZY_MODULES:
+            return _importlib.import_module(f"mqap.{name}")
+        if name not in _LAZY_NAMES:
+            raise AttributeError(f"module 'mqap' has no attribute {name!r}")
+        return getattr(_importlib.import_module(f"mqap.{_LAZY_NAMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *_LAZY_MODULES, *_LAZY_NAMES})
+
+
+# `analysis` and `plot` need extras, so a star import leaves them out.
+__all__ = [
+    "MASLS",
+    "MDSLS",
+    "MGSLS",
+    "MPLS",
+    "MSLS",
+    "SASLS",
+    "SDSLS",
+    "SGSLS",
+    "SPLS",
+    "SSLS",
+    "Algorithm",
+    "Archive",
+    "Comparison",
+    "Exhaustive",
+    "Experiment",
+    "Hybrid",
+    "LocalSearch",
+    "PaperBudget",
+    "Pareto",
+    "PrecisionWarning",
+    "Problem",
+    "Progress",
+    "Result",
+    "Scalarized",
+    "Solution",
+    "Study",
+    "StudyWarning",
+    "TabuSearch",
+    "Trace",
+    "__version__",
+    "dominates",
+    "hypervolume",
+    "indicators",
+    "instances",
+    "local_search",
+    "read",
+    "read_tables",
+    "restarts",
+    "show_versions",
+    "solve",
+    "weakly_dominates",
+    "weights",
+]

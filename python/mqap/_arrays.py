@@ -1,0 +1,147 @@
+"""Users' arrays, turned into int64 or float64 without silent loss."""
+
+import numbers
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mqap import _core
+
+EXACT_IN_FLOAT = 2**53
+INT64 = range(-(2**63), 2**63)
+
+
+def shape_of(values: Any) -> tuple[int, ...]:
+    """The shape that `values` claims, found without building an array."""
+    lengths: list[int] = []
+    while isinstance(values, Sequence) and not isinstance(values, str | bytes):
+        lengths.append(len(values))
+        if len(values) == 0 or len(lengths) > 8:
+            return tuple(lengths)
+        values = values[0]
+    return (*lengths, *getattr(values, "shape", ()))
+
+
+def cell(what: str, index: Sequence[int]) -> str:
+    return f"{what}[{', '.join(map(str, index))}]" if len(index) else what
+
+
+def refuse_where(faulty: NDArray[np.bool_], array: NDArray[Any], what: str, reason: str) -> None:
+    """Name the first cell of `array` that is `faulty`, if there is one."""
+    if faulty.any():
+        index = tuple(int(axis) for axis in np.unravel_index(faulty.argmax(), array.shape))
+        raise ValueError(f"{cell(what, index)} is {array[index]}; {reason}")
+
+
+def exact_array(values: Any, what: str) -> NDArray[Any]:
+    """`values` as int64 or float64, or as Python numbers where both would change one."""
+    if getattr(values, "mask", None) is not None and np.ma.is_masked(values):
+        raise ValueError(f"{what} has masked entries; fill them first")
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise ValueError(f"{what} must be rectangular, but its rows differ in length") from None
+    kind = array.dtype.kind
+    if kind in "bi" or (kind == "u" and int(array.max(initial=0)) in INT64):
+        return array.astype(np.int64, copy=False)
+    if kind == "f":
+        array = array.astype(np.float64, copy=False)
+        if isinstance(values, np.ndarray) or not (np.abs(array) >= EXACT_IN_FLOAT).any():
+            return array
+        # numpy may have rounded large integers to fit them beside other entries.
+        values = values.astype(object) if hasattr(values, "astype") else values
+        return _narrowest(np.array(values, dtype=object), what)
+    if kind in "uO":
+        return _narrowest(array.astype(object), what)
+    found = "text" if kind in "US" else array.dtype
+    raise TypeError(f"{what} must hold real numbers, not {found}")
+
+
+def _narrowest(objects: NDArray[Any], what: str) -> NDArray[Any]:
+    items: list[int | float] = []
+    for index, item in np.ndenumerate(objects):
+        if isinstance(item, numbers.Integral | np.bool_):
+            items.append(int(item))
+        elif isinstance(item, numbers.Number) and not isinstance(item, complex):
+            items.append(float(item))  # type: ignore[arg-type]
+        else:
+            raise TypeError(f"{cell(what, index)} must be a real number, not {item!r:.60}")
+    integers = [item for item in items if isinstance(item, int)]
+    dtype: type = object
+    if len(integers) == len(items) and all(item in INT64 for item in integers):
+        dtype = np.int64
+    elif all(abs(item) <= EXACT_IN_FLOAT for item in integers):
+        dtype = np.float64
+    return np.array(items, dtype=dtype).reshape(objects.shape)
+
+
+def finite_array(values: Any, what: str) -> NDArray[Any]:
+    """`values` as int64 or finite float64."""
+    array = exact_array(values, what)
+    if array.dtype == object:
+        beyond = [isinstance(item, int) and item not in INT64 for item in array.flat]
+        refuse_where(np.array(beyond), array, what, "integers must fit in 64 signed bits")
+        array = array.astype(np.float64)
+    if array.dtype.kind == "f":
+        refuse_where(~np.isfinite(array), array, what, "entries must be finite")
+    return array
+
+
+def holds_integers(array: NDArray[Any]) -> bool:
+    """Whether every entry is an integer that has not been rounded."""
+    if array.dtype.kind == "i":
+        return True
+    return bool((array == np.rint(array)).all() and (np.abs(array) <= EXACT_IN_FLOAT).all())
+
+
+def integer_array(values: Any, what: str) -> NDArray[np.int64]:
+    """`values` as int64; floats pass if they are whole."""
+    array = finite_array(values, what)
+    if array.dtype.kind == "f":
+        faulty = (array != np.rint(array)) | (np.abs(array) > EXACT_IN_FLOAT)
+        refuse_where(faulty, array, what, "entries must be exact whole numbers")
+    return array.astype(np.int64, copy=False)
+
+
+def assignments(
+    values: Any, what: str, facilities: int | None, locations: int
+) -> NDArray[np.int64]:
+    """One assignment (k,) or several (r, k): distinct 0-based locations in each."""
+    array = integer_array(values, what)
+    if array.ndim not in (1, 2) or facilities not in (None, array.shape[-1]):
+        k = facilities or "k"
+        raise ValueError(
+            f"{what} must have shape ({k},) or (r, {k}), one location for each facility, "
+            f"not {array.shape}"
+        )
+    fault = _core.first_fault(np.atleast_2d(array), locations)
+    if fault is None:
+        return array
+    row, facility = fault
+    index = (row, facility)[-array.ndim :]
+    location = int(array[index])
+    if 0 <= location < locations:
+        first = np.atleast_2d(array)[row].tolist().index(location)
+        reason = f"facility {first} already has that location"
+    else:
+        reason = f"locations run from 0 to {locations - 1}"
+    raise ValueError(f"{cell(what, index)} is {location}, but {reason}")
+
+
+def weight_vector(values: Any, what: str, objectives: int | None = None) -> NDArray[np.float64]:
+    """Non-negative weights that are not all zero, scaled to sum to 1."""
+    weights = finite_array(values, what).astype(np.float64)
+    if weights.ndim != 1 or objectives not in (None, len(weights)):
+        raise ValueError(
+            f"{what} must have shape ({objectives or 'm'},), one weight for each objective, "
+            f"not {weights.shape}"
+        )
+    refuse_where(weights < 0, weights, what, "weights cannot be negative")
+    if not weights.any():
+        raise ValueError(f"{what} must hold a positive weight, not {weights.tolist()}")
+    if weights.max() > 1e300:  # Their sum could overflow.
+        weights /= weights.max()
+    weights /= weights.sum()
+    return weights

@@ -1,0 +1,60 @@
+"""Plain JSON data that identifies a user's object, the same in every process."""
+
+import json
+import math
+import types
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+
+def describe(value: Any, ancestors: tuple[int, ...] = ()) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, float):
+        return value if math.isfinite(value) else str(value)
+    if isinstance(value, bool | int | str | None):
+        return value
+    if id(value) in ancestors:
+        return "..."
+    ancestors = (*ancestors, id(value))
+    if isinstance(value, Mapping):
+        return {_key(key, ancestors): describe(item, ancestors) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [describe(item, ancestors) for item in value]
+    if isinstance(value, set | frozenset):
+        return sorted((describe(item, ancestors) for item in value), key=json.dumps)
+    if isinstance(value, bytes | bytearray):
+        return value.hex()
+    if isinstance(value, types.FunctionType):
+        closure = [cell.cell_contents for cell in value.__closure__ or ()]
+        state = describe([value.__defaults__, closure], ancestors)
+        return {"name": _qualified(value), "state": state}
+    if isinstance(value, type | types.ModuleType):
+        return _qualified(value)
+    return {"name": _qualified(type(value)), "state": describe(_state(value), ancestors)}
+
+
+def _key(key: Any, ancestors: tuple[int, ...]) -> str:
+    return key if isinstance(key, str) else json.dumps(describe(key, ancestors))
+
+
+def _qualified(named: Any) -> str:
+    # A spawned worker process knows the user's script as __mp_main__.
+    module = getattr(named, "__module__", "").replace("__mp_main__", "__main__")
+    return f"{module}.{getattr(named, '__qualname__', named.__name__)}"
+
+
+def _state(value: Any) -> Any:
+    """What a copy of `value` is built from."""
+    try:
+        recipe = value.__reduce_ex__(2)
+    except TypeError:
+        return None
+    if isinstance(recipe, str):
+        return recipe
+    _, arguments, state, items, pairs = (*recipe, None, None, None)[:5]
+    arguments = [argument for argument in arguments if argument is not type(value)]
+    contents = [*(items or ()), *(pairs or ())]
+    return [arguments, state, contents] if arguments or contents else state

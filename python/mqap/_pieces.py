@@ -1,0 +1,110 @@
+"""The parameters of the pieces of a local search, each declared and checked once.
+
+A piece such as `weights.Genetic` and a preset such as `SGSLS` both inherit them from here.
+"""
+
+from dataclasses import dataclass, fields
+from typing import Any
+
+from mqap import _checks
+from mqap._frozen import assign
+
+_MOST_WEIGHTS = 100_000
+_MOST_TRIALS = 2**32 - 1
+
+
+@dataclass(frozen=True, eq=False)
+class Parameters:
+    def __post_init__(self) -> None:
+        """Each subclass checks its own fields, and passes the call on."""
+
+
+def settings(piece: Parameters) -> dict[str, Any]:
+    values = {field.name: getattr(piece, field.name) for field in fields(piece)}
+    return {"name": type(piece).__name__, **values}
+
+
+@dataclass(frozen=True, eq=False)
+class ScalarizedParameters(Parameters):
+    scalarization: str = "linear"
+    explore: str = "random"
+    epsilon: float = 1.0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        kinds = ("linear", "tchebycheff")
+        assign(
+            self,
+            scalarization=_checks.choice(self.scalarization, "scalarization", kinds),
+            explore=_checks.choice(self.explore, "explore", ("random", "best")),
+            epsilon=_checks.real(self.epsilon, "epsilon"),
+        )
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class LatticeParameters(Parameters):
+    n_weights: int = 11
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        assign(self, n_weights=_checks.whole(self.n_weights, "n_weights", 2, _MOST_WEIGHTS))
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class PursuitParameters(LatticeParameters):
+    beta: float = 0.1
+    p_min: float | None = None
+    window: int = 500
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        assign(
+            self,
+            beta=_checks.real(self.beta, "beta", most=1),
+            window=_checks.whole(self.window, "window", most=_MOST_TRIALS),
+        )
+        if self.p_min is not None:
+            assign(self, p_min=_checks.real(self.p_min, "p_min", most=1 / self.n_weights))
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class GeneticParameters(LatticeParameters):
+    initial_plays: int = 1
+    p_rotation: float = 0.33
+    p_translation: float = 0.33
+    variance: float = 0.05
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        assign(
+            self,
+            initial_plays=_checks.whole(self.initial_plays, "initial_plays", 0, _MOST_TRIALS),
+            p_rotation=_checks.real(self.p_rotation, "p_rotation", most=1),
+            p_translation=_checks.real(self.p_translation, "p_translation", most=1),
+            variance=checked_variance(self.variance),
+        )
+        if (total := self.p_rotation + self.p_translation) > 1:
+            raise ValueError(f"p_rotation + p_translation must be at most 1, not {total:g}")
+
+
+def checked_variance(variance: float) -> float:
+    return _checks.real(variance, "variance", most=1e6)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class StochasticParameters(Parameters):
+    random_restarts: int = 10
+    p_mutation: float = 0.5
+    q_min: int = 3
+    q_max: int | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        assign(
+            self,
+            random_restarts=_checks.whole(self.random_restarts, "random_restarts", 0),
+            p_mutation=_checks.real(self.p_mutation, "p_mutation", most=1),
+            q_min=_checks.whole(self.q_min, "q_min", 2, _MOST_TRIALS),
+        )
+        if self.q_max is not None:
+            assign(self, q_max=_checks.whole(self.q_max, "q_max", self.q_min, _MOST_TRIALS))

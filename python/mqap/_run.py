@@ -1,0 +1,116 @@
+"""One call into the core, and the way from its outcome to a `Result`."""
+
+import time
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mqap import _core, _fronts
+from mqap._frozen import seal
+from mqap._problem import Problem
+from mqap._progress import Observer, Progress
+from mqap._result import Result
+from mqap._trace import Trace
+
+
+@dataclass(kw_only=True)
+class Run:
+    """Checked arguments. `kind` names the core's algorithm, and `name` is what users see."""
+
+    problem: Problem
+    kind: str
+    name: str
+    parameters: dict[str, Any]
+    seed: int
+    began: float
+    budget: dict[str, Any] = field(default_factory=dict)
+    threads: int = 1
+    start: NDArray[np.int64] | None = None
+    plugin: object = None
+
+    def execute(self, observer: Observer | None = None) -> Result:
+        # The outcome stays in this object, so no interrupt can fall between it and a variable.
+        native = _core.Run()
+        set_up = time.perf_counter() - self.began
+
+        def report(evaluations: int, restarts: int, seconds: float, points: int, f: float) -> None:
+            if observer is not None:
+                observer(Progress(evaluations, restarts, seconds + set_up, points, f))
+
+        try:
+            native.execute(
+                self.problem._native,
+                (self.kind, self.parameters, self.plugin),
+                self._options(set_up),
+                None if observer is None else report,
+            )
+            return self._result(native, set_up)
+        except KeyboardInterrupt as interrupt:
+            vars(interrupt)["result"] = self._interrupted_result(native, set_up)
+            raise
+
+    def _options(self, set_up: float) -> dict[str, Any]:
+        """Limits that no run can reach are lowered to ones that the core's types hold."""
+
+        def capped(count: int | None) -> int | None:
+            return None if count is None else min(count, 2**62)
+
+        seconds = self.budget.get("seconds")
+        return {
+            "evaluations": capped(self.budget.get("evaluations")),
+            "restarts": capped(self.budget.get("restarts")),
+            "seconds": None if seconds is None else min(max(seconds - set_up, 1e-9), 1e9),
+            "seed": self.seed,
+            "threads": self.threads,
+            "max_points": self.parameters.get("max_points"),
+            "start": self.start,
+        }
+
+    def _interrupted_result(self, native: _core.Run, set_up: float) -> Result | None:
+        while True:
+            try:
+                return self._result(native, set_up, "interrupted") if len(native) else None
+            except KeyboardInterrupt:
+                continue  # A second Ctrl-C must not lose the front either.
+
+    def _result(self, native: _core.Run, set_up: float, stop_reason: str | None = None) -> Result:
+        problem = self.problem
+        objectives, permutations = native.front()
+        evaluations, restarts, own_reason, thinned = native.summary()
+        if not problem.is_integer:
+            objectives, permutations = self._real_front(objectives, permutations)
+        trace = native.trace()
+        trace["seconds"] += set_up
+        return Result(
+            objectives=seal(objectives),
+            permutations=seal(permutations),
+            evaluations=evaluations,
+            restarts=restarts,
+            seed=self.seed,
+            stop_reason=stop_reason or own_reason,
+            thinned=thinned,
+            trace=Trace(**trace),
+            algorithm=self.name,
+            parameters=self.parameters,
+            budget=self.budget,
+            threads=self.threads,
+            problem_name=problem.name,
+            problem_checksum=problem.checksum,
+            facility_names=problem.facility_names,
+            location_names=problem.location_names,
+            objective_names=problem.objective_names,
+            seconds=time.perf_counter() - self.began,
+        )
+
+    def _real_front(
+        self, objectives: NDArray[Any], permutations: NDArray[np.int64]
+    ) -> tuple[NDArray[Any], NDArray[np.int64]]:
+        """The search saw rounded costs, so it may have kept or dropped a point wrongly."""
+        limit = self.parameters.get("max_points")
+        if self.start is not None and (limit is None or len(objectives) + len(self.start) <= limit):
+            objectives = np.concatenate([self.problem.evaluate(self.start), objectives])
+            permutations = np.concatenate([self.start, permutations])
+        kept = _fronts.non_dominated(objectives)
+        return objectives[kept], permutations[kept]
