@@ -1,0 +1,79 @@
+"""Tables as CSV and .xlsx, in which names stay text and numbers lose no digit."""
+
+import io
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
+from types import ModuleType
+from typing import Any
+
+from .._extras import require
+
+Rows = Iterable[Sequence[str | int | float]]
+
+# Apostrophes already in front get one more, so that taking one off always gives the name back.
+_FORMULA = re.compile(r"'*(?:\s*[=+\-@]|[\t\r])")
+_SHEET_ROWS = 1 << 20
+_CELL_CHARACTERS = 32767
+_EXACT_IN_SPREADSHEET = 10**15  # Spreadsheets keep 15 digits.
+
+
+def protect(name: str) -> str:
+    """A name for a CSV cell, with an apostrophe where a spreadsheet would run it as a formula."""
+    return f"'{name}" if _FORMULA.match(name) else name
+
+
+def unprotect(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+
+
+def to_csv(rows: Rows) -> str:
+    field = cache(_csv_field)
+    text = "".join(
+        ",".join([field(cell) if isinstance(cell, str) else str(cell) for cell in row]) + "\n"
+        for row in rows
+    )
+    # Without the mark, Excel takes UTF-8 for the local code page.
+    return text if text.isascii() else "\ufeff" + text
+
+
+def _csv_field(name: str) -> str:
+    """Unlike the csv module, this also quotes the separators of other countries' spreadsheets."""
+    text = protect(name)
+    return '"' + text.replace('"', '""') + '"' if re.search(r'[,;"\t\r\n]', text) else text
+
+
+def xlsx_writer() -> ModuleType:
+    return require("xlsxwriter", "excel")
+
+
+def to_xlsx(tables: Mapping[str, Rows]) -> bytes:
+    """A sheet for each table, whose first row is its header. A long one goes on in `NAME 2`."""
+    buffer = io.BytesIO()
+    with xlsx_writer().Workbook(buffer, {"in_memory": True}) as book:
+        bold = book.add_format({"bold": True})
+        for title, table in tables.items():
+            header, *rows = table
+            for page, start in enumerate(range(0, len(rows), _SHEET_ROWS - 1), 1):
+                sheet = book.add_worksheet(title if page == 1 else f"{title} {page}")
+                sheet.freeze_panes(1, 0)
+                sheet.set_row(0, None, bold)
+                for column, name in enumerate(header):
+                    sheet.set_column(column, column, min(max(len(str(name)) + 3, 18), 50))
+                for number, row in enumerate([header, *rows[start : start + _SHEET_ROWS - 1]]):
+                    for column, cell in enumerate(row):
+                        _write_cell(sheet, number, column, cell)
+    return buffer.getvalue()
+
+
+def _write_cell(sheet: Any, row: int, column: int, cell: str | int | float) -> None:
+    if isinstance(cell, float) or (isinstance(cell, int) and abs(cell) < _EXACT_IN_SPREADSHEET):
+        sheet.write_number(row, column, cell)
+        return
+    text = str(cell)
+    if len(text) > _CELL_CHARACTERS:
+        raise ValueError(f"{text[:30]!r}... is too long for a spreadsheet's cell")
+    if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take it for markup.
+        sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:])
+    else:
+        sheet.write_string(row, column, text)
