@@ -3,4 +3,7 @@
 pub mod archive;
 pub mod error;
 pub mod matrix;
+pub mod problem;
+pub mod restart;
 pub mod rng;
+pub mod weights;
