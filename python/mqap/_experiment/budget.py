@@ -63,6 +63,8 @@ def budgets_by_problem(problems: Sequence[str], **limits: object) -> dict[str, d
             if value is not None:
                 budgets[problem][kind] = _limit(kind, value, problem)
     without = [problem for problem, budget in budgets.items() if not budget]
-    if without and len(without) < len(budgets):
-        raise ValueError(f"problem {without[0]!r} has no budget, though others have one")
+    if without and any(given is not None for given in limits.values()):
+        raise ValueError(
+            f"problem {without[0]!r} has no budget: give one to every problem, or none"
+        )
     return budgets

@@ -132,6 +132,7 @@ def read_description(path: Path) -> tuple[Experiment, list[RunSets]]:
         budgets: _Table = {
             kind: {label: limits.get(kind) for label, (_, limits) in problems.items()}
             for kind in _LIMITS
+            if any(kind in limits for _, limits in problems.values())
         }
         experiment = Experiment(
             {label: problem for label, (problem, _) in problems.items()},

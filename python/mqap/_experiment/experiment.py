@@ -7,7 +7,7 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import Any
 
-from mqap._algorithms import Algorithm, from_name
+from mqap._algorithm import Algorithm
 from mqap._checks import whole
 from mqap._experiment.budget import PaperBudget, budgets_by_problem, by_label
 from mqap._experiment.job import Failure
@@ -15,28 +15,23 @@ from mqap._experiment.labels import checked_seeds, labelled
 from mqap._experiment.layout import Layout
 from mqap._experiment.lock import exclusive
 from mqap._experiment.manifest import Manifest
+from mqap._experiment.pools import open_pool
 from mqap._experiment.records import StudyWarning, plain
+from mqap._experiment.run_sets import refuse_imported_labels
+from mqap._experiment.runner import Runner
 from mqap._experiment.study import Study
+from mqap._io import locate
 from mqap._problem import Problem
+from mqap._solve import checked_algorithm
 
 _ProblemSource = Problem | str | os.PathLike[str]
 
 
 def _problem(given: object) -> Problem:
     if isinstance(given, str | os.PathLike):
-        from mqap._io import locate
-
         return locate(given)
     if not isinstance(given, Problem):
         raise TypeError(f"expected a Problem, a path or an instance's name, not {given!r}")
-    return given
-
-
-def _algorithm(given: object) -> Algorithm:
-    if isinstance(given, str):
-        return from_name(given)
-    if not isinstance(given, Algorithm):
-        raise TypeError(f"expected an algorithm, such as mqap.SPLS(), or its name, not {given!r}")
     return given
 
 
@@ -72,8 +67,8 @@ class Experiment:
         seconds: float | Mapping[str, float] | None = None,
         threads: int | Mapping[str, int] = 1,
     ) -> None:
-        self._problems: dict[str, Problem] = labelled(problems, "problem", _problem)
-        self._algorithms: dict[str, Algorithm] = labelled(algorithms, "algorithm", _algorithm)
+        self._problems = labelled(problems, "problem", _problem)
+        self._algorithms = labelled(algorithms, "algorithm", checked_algorithm)
         self._seeds = checked_seeds(seeds)
         self._budgets = budgets_by_problem(
             list(self._problems), evaluations=evaluations, restarts=restarts, seconds=seconds
@@ -139,11 +134,6 @@ class Experiment:
         only on a terminal. Runs that fail are listed in a warning and in `study.failures`.
         `mix_versions` allows adding to runs of another version of mqap.
         """
-        # These bring in multiprocessing, which `import mqap` should not pay for.
-        from mqap._experiment.pools import open_pool
-        from mqap._experiment.run_sets import refuse_imported_labels
-        from mqap._experiment.runner import Runner
-
         layout = Layout(Path(directory).absolute())
         with open_pool(self._problems, executor, workers, max(self._threads.values())) as pool:
             if layout.root.exists() and not layout.root.is_dir():

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from mqap._checks import whole
 
@@ -23,21 +23,24 @@ def collect(pairs: Iterable[tuple[object, Item]], kind: str) -> dict[str, Item]:
     for position, (label, item) in enumerate(pairs, start=1):
         if label is None:
             raise ValueError(f"{kind} {position} has no name: give it a label")
+        label = check_label(label, kind)
         if label in items:
             raise ValueError(f"the label {label!r} is repeated: give each {kind} its own label")
-        items[check_label(label, kind)] = item
+        items[label] = item
     if not items:
         raise ValueError(f"an experiment needs at least one {kind}")
     return items
 
 
-def labelled(given: object, kind: str, convert: Callable[[object], Any]) -> dict[str, Any]:
+def labelled(given: object, kind: str, convert: Callable[[object], Item]) -> dict[str, Item]:
     """Take a mapping from label to item, or items that are labelled by their names."""
     if isinstance(given, Mapping):
         return collect(((check_label(k, kind), convert(v)) for k, v in given.items()), kind)
     if isinstance(given, str | os.PathLike) or not isinstance(given, Iterable):
         given = [given]
-    return collect(((item.name or None, item) for item in map(convert, given)), kind)
+    return collect(
+        ((getattr(item, "name", None) or None, item) for item in map(convert, given)), kind
+    )
 
 
 def checked_seeds(seeds: object) -> tuple[int, ...]:

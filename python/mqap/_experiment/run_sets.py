@@ -5,10 +5,11 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
+
 from mqap._experiment.layout import Layout, file_name
 from mqap._experiment.records import pack, seal, unpack, unseal
 from mqap._problem import Problem
-from numpy.typing import NDArray
 
 
 def copy_in(source: Path, target: Path, problem: Problem, algorithm: str, replace: bool) -> None:

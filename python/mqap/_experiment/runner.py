@@ -12,7 +12,7 @@ from mqap._experiment.job import Failure, Job
 from mqap._experiment.layout import Layout, run_file
 from mqap._experiment.manifest import Manifest
 from mqap._experiment.pools.base import Pool
-from mqap._experiment.records import DamagedFileError, StudyWarning, pack, plain, seal
+from mqap._experiment.records import DamagedFileError, StudyWarning, pack, plain, seal, unseal
 from mqap._experiment.runs import Setting, Survey
 from mqap._io.atomic import write_atomic
 from mqap._presets import MPLS
@@ -33,13 +33,23 @@ def _refresh(path: Path, content: bytes) -> None:
         _store(path, content)
 
 
+def _store_problem(path: Path, label: str, problem: Problem) -> None:
+    try:
+        unseal("problem", path)
+    except FileNotFoundError:
+        pass
+    except DamagedFileError as error:
+        warnings.warn(f"{error}; writing it again", StudyWarning, stacklevel=4)
+    _refresh(path, seal("problem", {"label": label, "problem": pack(problem._to_dict())}))
+
+
 def _stored_manifest(layout: Layout) -> Manifest:
     try:
         return Manifest.read(layout)
     except FileNotFoundError:
         return Manifest()
     except DamagedFileError as error:
-        warnings.warn(f"{error}; writing it again", StudyWarning, stacklevel=5)
+        warnings.warn(f"{error}; writing it again", StudyWarning, stacklevel=4)
         return Manifest()
 
 
@@ -135,8 +145,7 @@ class Runner:
                 warnings.warn(f"{message}; doing that run again", StudyWarning, stacklevel=3)
         self._layout.remove_temporaries()
         for label, problem in self._problems.items():
-            fields = {"label": label, "problem": pack(problem._to_dict())}
-            _refresh(self._layout.problem(label), seal("problem", fields))
+            _store_problem(self._layout.problem(label), label, problem)
         _refresh(self._layout.manifest, self._manifest.encode())
 
         if self._budget_jobs:

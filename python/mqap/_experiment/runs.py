@@ -6,10 +6,11 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
+
 from mqap._experiment.layout import run_files
 from mqap._experiment.records import DamagedFileError, pack, seal, unpack, unseal
 from mqap._result import Result
-from numpy.typing import NDArray
 
 Setting = dict[str, Any]
 """All that determines a run but its seed. The runs in one folder share it."""

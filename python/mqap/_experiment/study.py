@@ -8,6 +8,8 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
+from numpy.typing import NDArray
+
 from mqap._experiment import run_sets
 from mqap._experiment.job import Failure
 from mqap._experiment.labels import check_label
@@ -17,10 +19,10 @@ from mqap._experiment.records import DamagedFileError, StudyWarning, unpack, uns
 from mqap._experiment.runs import RunSummary, Survey, read_front, read_result
 from mqap._problem import Problem
 from mqap._result import Result
-from numpy.typing import NDArray
 
 if TYPE_CHECKING:
     import pandas as pd
+
     from mqap.analysis import Table
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import click
+
 from mqap._experiment.description import read_description
 from mqap._experiment.experiment import Experiment
 from mqap._experiment.study import Study

@@ -7,6 +7,7 @@ from concurrent.futures import CancelledError
 from typing import Any
 
 from distributed import KilledWorker
+
 from mqap._experiment.job import Job, Outcome, perform
 from mqap._experiment.pools.futures import FuturePool
 from mqap._problem import Problem
