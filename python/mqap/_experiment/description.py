@@ -90,7 +90,7 @@ def _problems(document: _Table, base: Path) -> dict[str, tuple[Problem, _Table]]
     return collect(pairs, "problem")
 
 
-def _algorithms(document: _Table) -> dict[str, tuple[Algorithm, int]]:
+def _algorithms(document: _Table) -> dict[str, tuple[Algorithm, Any]]:
     pairs = []
     for place, entry in _entries(document, "algorithms", "name"):
         with _at(place):

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import mqap
-from mqap._algorithms import Algorithm
+from mqap._algorithm import Algorithm
 from mqap._experiment import runs
 from mqap._problem import Problem
 from mqap._solve import solve

@@ -9,14 +9,13 @@ from numpy.typing import NDArray
 
 from mqap._experiment.layout import Layout, file_name
 from mqap._experiment.records import pack, seal, unpack, unseal
+from mqap._io.atomic import write_atomic
+from mqap._io.runsets import read_run_sets
 from mqap._problem import Problem
 
 
 def copy_in(source: Path, target: Path, problem: Problem, algorithm: str, replace: bool) -> None:
     """Write the study's own copy of a run-set file."""
-    from mqap._io.atomic import write_atomic
-    from mqap._io.runsets import read_run_sets
-
     fronts = read_run_sets(source)
     for front in fronts:
         if front.shape[1] != problem.n_objectives:

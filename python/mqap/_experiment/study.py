@@ -17,6 +17,7 @@ from mqap._experiment.layout import Layout, file_name, run_file
 from mqap._experiment.manifest import Manifest
 from mqap._experiment.records import DamagedFileError, StudyWarning, unpack, unseal
 from mqap._experiment.runs import RunSummary, Survey, read_front, read_result
+from mqap._io.runsets import write_run_sets
 from mqap._problem import Problem
 from mqap._result import Result
 
@@ -199,8 +200,6 @@ class Study:
 
     def export_run_sets(self, directory: str | os.PathLike[str]) -> dict[tuple[str, str], Path]:
         """Write a run-set file for each (problem, algorithm) that has runs, and give the paths."""
-        from mqap._io.runsets import write_run_sets
-
         paths = {}
         for problem in self._manifest.problems:
             for algorithm in self.algorithms:

@@ -34,7 +34,9 @@ class _Worker:
         with suppress(EOFError, ConnectionError):
             while True:
                 job = self._jobs[self._far_end.recv()]
-                self._far_end.send(perform(job, self._problems[job.problem]))
+                outcome = perform(job, self._problems[job.problem])
+                print(end="", flush=True)  # What a strategy printed would die with the worker.
+                self._far_end.send(outcome)
 
     def fileno(self) -> int:
         return self._pipe.fileno()
@@ -73,7 +75,8 @@ class ForkedPool:
                     worker = _Worker(jobs, self._problems)
                     busy[worker.fileno()] = worker
                     worker.start(waiting.popleft())
-                for pipe in set(wait(list(busy))).intersection(busy):
+                ready = wait(list(busy))
+                for pipe in [pipe for pipe in busy if pipe in ready]:
                     worker = busy[pipe]
                     job, outcome = worker.job, worker.outcome()
                     # The next run starts first, so that no worker waits for the disk.

@@ -1,6 +1,7 @@
 """Pools on anything that gives futures."""
 
 import os
+import tempfile
 import threading
 from abc import ABC, abstractmethod
 from collections import deque
@@ -8,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from concurrent.futures import CancelledError, Executor, ProcessPoolExecutor, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from queue import Empty, SimpleQueue
-from typing import Any
+from typing import IO, Any
 
 from mqap._experiment.job import Job, Outcome, perform
 from mqap._experiment.pools.base import Outcomes, exit_with_parent
@@ -74,9 +75,15 @@ def _next(finished: "SimpleQueue[Any]", patient: bool) -> Any:
                 return None
 
 
-def _perform_in_process(job: Job, problem: Problem) -> Outcome:
+def _perform_in_process(job: Job, problem: Problem, lease: str) -> Outcome:
+    """Do a run for as long as the file `lease` exists: a process pool cannot cancel one."""
+
+    def check(_progress: object) -> None:
+        if not os.path.exists(lease):
+            raise CancelledError
+
     exit_with_parent(os.getpid())
-    return perform(job, problem)
+    return perform(job, problem, check)
 
 
 class ExecutorPool(FuturePool):
@@ -86,6 +93,7 @@ class ExecutorPool(FuturePool):
         self._problems, self._size = problems, size
         self._given = self._executor = executor
         self._abandoned = threading.Event()
+        self._lease: IO[bytes] | None = None
 
     def window(self) -> int:
         return 2 * self._size
@@ -96,18 +104,20 @@ class ExecutorPool(FuturePool):
             return self._executor.submit(perform, job, problem, self._check)
         if not isinstance(self._executor, ProcessPoolExecutor):
             return self._executor.submit(perform, job, problem)
+        if self._lease is None:
+            self._lease = tempfile.NamedTemporaryFile(prefix="mqap-")  # noqa: SIM115
         try:
-            return self._executor.submit(_perform_in_process, job, problem)
+            return self._executor.submit(_perform_in_process, job, problem, self._lease.name)
         except BrokenProcessPool:
             self._replace_broken_pool()
-            return self._executor.submit(_perform_in_process, job, problem)
+            return self._executor.submit(_perform_in_process, job, problem, self._lease.name)
 
     def _check(self, _progress: object) -> None:
         if self._abandoned.is_set():
             raise CancelledError
 
     def _replace_broken_pool(self) -> None:
-        self.close()
+        self._close_replacement()
         self._executor = ProcessPoolExecutor(
             self._size,
             getattr(self._given, "_mp_context", None),
@@ -130,5 +140,10 @@ class ExecutorPool(FuturePool):
         super().abandon(futures)
 
     def close(self) -> None:
+        if self._lease is not None:
+            self._lease.close()
+        self._close_replacement()
+
+    def _close_replacement(self) -> None:
         if self._executor is not self._given:
             self._executor.shutdown(wait=False, cancel_futures=True)
