@@ -8,7 +8,7 @@ from typing import Any
 
 from mqap import _checks, _pieces
 from mqap._describe import describe
-from mqap._frozen import assign, plain_data
+from mqap._frozen import assign
 from mqap.restarts import Random, Stochastic
 from mqap.weights import _BUILT_IN, Dichotomic, Genetic, Pursuit, Strategy, Uniform
 
@@ -38,7 +38,7 @@ class Algorithm(_pieces.Parameters):
     def parameters(self) -> dict[str, Any]:
         """Plain JSON data that, with `name`, identifies the algorithm."""
         settings = _pieces.settings(self)
-        return {key: plain_data(value) for key, value in settings.items() if key != "name"}
+        return {key: value for key, value in settings.items() if key != "name"}
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Algorithm):

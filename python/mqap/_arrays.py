@@ -145,3 +145,11 @@ def weight_vector(values: Any, what: str, objectives: int | None = None) -> NDAr
         weights /= weights.max()
     weights /= weights.sum()
     return weights
+
+
+def weight_vectors(
+    rows: NDArray[Any], what: str, objectives: int | None = None
+) -> list[list[float]]:
+    if rows.ndim != 2 or rows.size == 0:
+        raise ValueError(f"{what} must hold weight vectors, (r, m), but has shape {rows.shape}")
+    return [weight_vector(row, f"{what}[{i}]", objectives).tolist() for i, row in enumerate(rows)]

@@ -7,22 +7,12 @@ from numpy.typing import NDArray
 
 from mqap import _core
 
-# Real costs closer than this share of their size differ only by rounding.
-_NOISE = 4 * np.finfo(np.float64).eps
-
 
 def non_dominated(costs: NDArray[Any]) -> NDArray[np.int64]:
     """The rows of the front, sorted by cost. The first of equal vectors stays."""
     if costs.dtype.kind == "i":
         return _core.select(costs, len(costs))
-    kept = _core.select(np.stack([_ranks(column) for column in costs.T], axis=1), len(costs))
-    return kept[np.lexsort(costs[kept].T[::-1])]
-
-
-def _ranks(values: NDArray[np.float64]) -> NDArray[np.int64]:
-    distinct, inverse = np.unique(values, return_inverse=True)
-    steps = np.diff(distinct) > _NOISE * np.abs(distinct[1:])
-    return np.concatenate([[0], np.cumsum(steps, dtype=np.int64)])[inverse]
+    return _core.select_real(costs)
 
 
 def spread(front: NDArray[Any], keep: int) -> NDArray[np.int64]:

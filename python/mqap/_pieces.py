@@ -6,8 +6,11 @@ A piece such as `weights.Genetic` and a preset such as `SGSLS` both inherit them
 from dataclasses import dataclass, fields
 from typing import Any
 
+from numpy.typing import ArrayLike
+
 from mqap import _checks
-from mqap._frozen import assign
+from mqap._arrays import finite_array, shape_of, weight_vectors
+from mqap._frozen import assign, plain_data
 
 _MOST_WEIGHTS = 100_000
 _MOST_TRIALS = 2**32 - 1
@@ -20,7 +23,7 @@ class Parameters:
 
 
 def settings(piece: Parameters) -> dict[str, Any]:
-    values = {field.name: getattr(piece, field.name) for field in fields(piece)}
+    values = {field.name: plain_data(getattr(piece, field.name)) for field in fields(piece)}
     return {"name": type(piece).__name__, **values}
 
 
@@ -44,27 +47,33 @@ class ScalarizedParameters(Parameters):
 @dataclass(frozen=True, kw_only=True, eq=False)
 class LatticeParameters(Parameters):
     n_weights: int = 11
+    initial_weights: ArrayLike | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
         assign(self, n_weights=_checks.whole(self.n_weights, "n_weights", 2, _MOST_WEIGHTS))
+        if self.initial_weights is not None:
+            if self.n_weights != LatticeParameters.n_weights:
+                raise ValueError("give n_weights or initial_weights, not both")
+            rows = finite_array(self.initial_weights, "initial_weights").astype(float)
+            weight_vectors(rows, "initial_weights")
+            assign(self, initial_weights=tuple(map(tuple, rows.tolist())))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class PursuitParameters(LatticeParameters):
     beta: float = 0.1
     p_min: float | None = None
-    window: int = 500
+    window: int | None = 500
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        assign(
-            self,
-            beta=_checks.real(self.beta, "beta", most=1),
-            window=_checks.whole(self.window, "window", most=_MOST_TRIALS),
-        )
+        assign(self, beta=_checks.real(self.beta, "beta", most=1))
+        if self.window is not None:
+            assign(self, window=_checks.whole(self.window, "window", most=_MOST_TRIALS))
         if self.p_min is not None:
-            assign(self, p_min=_checks.real(self.p_min, "p_min", most=1 / self.n_weights))
+            size = (*shape_of(self.initial_weights), self.n_weights)[0]
+            assign(self, p_min=_checks.real(self.p_min, "p_min", most=1 / size))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -95,7 +95,7 @@ class Problem:
         assign(self, current=current)
         self._restrict(allowed, pinned)
         self._build_core()
-        if message := self._native.warning:
+        for message in self._native.warnings:
             warnings.warn(message, PrecisionWarning, stacklevel=2)
 
     def _restrict(self, allowed: ArrayLike | None, pinned: Mapping[Any, Any] | None) -> None:
@@ -191,22 +191,7 @@ class Problem:
         if self.is_integer:
             k = self.n_facilities
             return np.ascontiguousarray(self._native.deltas_after(assignment, [])[:, :k, :k])
-        return self._real_deltas(assignment)
-
-    def _real_deltas(self, assignment: NDArray[np.int64]) -> NDArray[np.float64]:
-        """From the entries as given, since the core's tables hold them rounded."""
-
-        def crossed(table: NDArray[Any]) -> Any:
-            own = np.diagonal(table, axis1=-2, axis2=-1)
-            half = table - own[..., None]
-            return half + half.swapaxes(-1, -2)
-
-        flows = self.flows
-        distances = self.distances[..., assignment[:, None], assignment]
-        moved = flows @ distances.swapaxes(-1, -2) + flows.swapaxes(-1, -2) @ distances
-        if self.linear is not None:
-            moved += self.linear[:, :, assignment]
-        return np.asarray(crossed(moved) + crossed(flows) * crossed(distances))
+        return self._native.real_deltas(assignment)
 
     def assignment(self, layout: Layout) -> NDArray[np.int64]:
         """A checked (k,) array from a sequence of locations, or a mapping facility -> location.

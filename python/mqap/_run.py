@@ -79,8 +79,8 @@ class Run:
         problem = self.problem
         objectives, permutations = native.front()
         evaluations, restarts, own_reason, thinned = native.summary()
-        if not problem.is_integer:
-            objectives, permutations = self._real_front(objectives, permutations)
+        if self.start is not None and not problem.is_integer and self.kind != "Once":
+            objectives, permutations = self._with_start(self.start, objectives, permutations)
         trace = native.trace()
         trace["seconds"] += set_up
         return Result(
@@ -104,13 +104,12 @@ class Run:
             seconds=time.perf_counter() - self.began,
         )
 
-    def _real_front(
-        self, objectives: NDArray[Any], permutations: NDArray[np.int64]
+    def _with_start(
+        self, start: NDArray[np.int64], objectives: NDArray[Any], permutations: NDArray[np.int64]
     ) -> tuple[NDArray[Any], NDArray[np.int64]]:
-        """The search saw rounded costs, so it may have kept or dropped a point wrongly."""
-        limit = self.parameters.get("max_points")
-        if self.start is not None and (limit is None or len(objectives) + len(self.start) <= limit):
-            objectives = np.concatenate([self.problem.evaluate(self.start), objectives])
-            permutations = np.concatenate([self.start, permutations])
-        kept = _fronts.non_dominated(objectives)
-        return objectives[kept], permutations[kept]
+        """The search compares rounded costs, so it may have dropped a given point wrongly."""
+        costs = np.concatenate([self.problem.evaluate(start), objectives])
+        kept = _fronts.non_dominated(costs)
+        if len(kept) > (self.parameters["max_points"] or len(kept)):
+            return objectives, permutations
+        return costs[kept], np.concatenate([start, permutations])[kept]

@@ -3,6 +3,9 @@
 A strategy is any object with `ask` and `tell`. The four here are immutable sets of parameters
 that `solve` runs in Rust. Driving one by hand builds up a state beside its parameters, which
 takes no part in comparisons, pickles or runs of `solve`.
+
+`Uniform`, `Pursuit` and `Genetic` start from `lattice(m, n_weights)`, or from the rows of
+`initial_weights`.
 """
 
 from __future__ import annotations
@@ -14,7 +17,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mqap import _checks, _core, _pieces
-from mqap._arrays import finite_array, weight_vector
+from mqap._arrays import finite_array, weight_vector, weight_vectors
 from mqap._frozen import assign
 
 __all__ = [
@@ -56,15 +59,13 @@ class _BuiltIn(_pieces.Parameters):
         if costs.ndim != 2:
             raise ValueError(f"front must have shape (r, m), not {costs.shape}")
         m = _checks.whole(costs.shape[1], "the number of objectives", most=_core.MAX_OBJECTIVES)
-        units = np.ones(m)
-        if costs.dtype.kind == "f" and len(costs):
-            units = np.abs(costs).max(axis=0) / 2**52
-            units[units == 0] = 1
-            costs = np.rint(costs / units)
+        if costs.dtype.kind == "f":
+            # The core compares integers, and one scale for all objectives keeps directions.
+            costs = np.rint(costs / (np.abs(costs).max(initial=0) or 1) * 2**62)
         if self._state is None:
             kind = next(kind for kind in _BUILT_IN if isinstance(self, kind))
             settings = {**_pieces.settings(self), "name": kind.__name__}
-            assign(self, _state=_core.Strategy(settings, units.tolist()))
+            assign(self, _state=_core.Strategy(settings, m))
         return self._started().ask(costs.astype(np.int64), _checks.seed_of(rng))
 
     def tell(self, weights: ArrayLike, improved: bool) -> None:
@@ -82,16 +83,16 @@ class _BuiltIn(_pieces.Parameters):
 
 @dataclass(frozen=True)
 class Uniform(_BuiltIn, _pieces.LatticeParameters):
-    """One weight vector of `lattice(m, n_weights)`, uniformly at random."""
+    """One weight vector of the starting set, uniformly at random."""
 
 
 @dataclass(frozen=True)
 class Pursuit(_BuiltIn, _pieces.PursuitParameters):
-    """Adaptive pursuit over `lattice(m, n_weights)` (Algorithms 2 and 4).
+    """Adaptive pursuit over the starting set (Algorithms 2 and 4).
 
     After each trial `P_i += beta * (target - P_i)`. Among l weights the target is
     `1 - (l - 1) * p_min` for the one with the best rate of improvement, and `p_min` (by default
-    0.825 / l) for the others. Rates count the last `window` trials.
+    0.825 / l) for the others. Rates count the last `window` trials, or all for None.
     """
 
     @property
@@ -99,10 +100,15 @@ class Pursuit(_BuiltIn, _pieces.PursuitParameters):
         """Each weight vector's present probability, while driven by hand."""
         return self._started().probabilities()
 
+    @property
+    def qualities(self) -> NDArray[np.float64]:
+        """Each weight vector's rate of improvement Q, while driven by hand."""
+        return self._started().qualities()
+
 
 @dataclass(frozen=True)
 class Genetic(_BuiltIn, _pieces.GeneticParameters):
-    """Weights that evolve from `lattice(m, n_weights)` (Algorithms 5 and 6).
+    """Weights that evolve from the starting set (Algorithms 5 and 6).
 
     Each is first played `initial_plays` times. Then a child comes from `rotate` with
     probability `p_rotation`, from `translate` with `p_translation`, and else from `mutate`;
@@ -113,6 +119,11 @@ class Genetic(_BuiltIn, _pieces.GeneticParameters):
     def population(self) -> NDArray[np.float64]:
         """The present weight vectors, (l, m), while driven by hand."""
         return self._started().population()
+
+    @property
+    def qualities(self) -> NDArray[np.float64]:
+        """Each weight vector's rate of improvement Q, while driven by hand."""
+        return self._started().qualities()
 
 
 @dataclass(frozen=True)
@@ -154,10 +165,7 @@ def mutate(w: ArrayLike, seed: _Seed = None, *, variance: float = 0.05) -> NDArr
 def _parents(w: ArrayLike, others: ArrayLike) -> tuple[list[float], list[list[float]]]:
     main = weight_vector(w, "w")
     rows = np.atleast_2d(finite_array(others, "others"))
-    if len(rows) == 0:
-        raise ValueError("others must hold at least one weight vector")
-    rest = [weight_vector(row, f"others[{i}]", len(main)).tolist() for i, row in enumerate(rows)]
-    return main.tolist(), rest
+    return main.tolist(), weight_vectors(rows, "others", len(main))
 
 
 def _randomness(variance: float, seed: _Seed) -> tuple[float, int]:

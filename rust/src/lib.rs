@@ -4,6 +4,8 @@ pub mod archive;
 pub mod error;
 pub mod matrix;
 pub mod problem;
+#[cfg(feature = "python")]
+mod python;
 pub mod restart;
 pub mod rng;
 pub mod weights;
