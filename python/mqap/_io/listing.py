@@ -1,0 +1,63 @@
+"""What a file of solutions says, in any format."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._problem import Problem
+from .numbers import Number
+
+_REAL_TOLERANCE = 1e-12  # Of the sum of the terms' magnitudes.
+
+
+@dataclass
+class Listing:
+    """Valid 0-based assignments, each with its place in the file and the costs stated there."""
+
+    problem: Problem
+    places: list[str] = field(default_factory=list)
+    rows: list[list[int]] = field(default_factory=list)
+    stated: list[list[Number]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def add(self, place: str, locations: list[Number], costs: list[Number], base: int = 0) -> None:
+        """Take a row whose locations count from `base`. `costs` may be empty."""
+        last = self.problem.n_locations - 1 + base
+        row: dict[int, None] = {}
+        for location in locations:
+            if location % 1 or not base <= location <= last:
+                raise ValueError(
+                    f"{place}: {location} is no location; they run from {base} to {last}"
+                )
+            index = int(location) - base
+            if index in row:
+                names = self.problem.location_names
+                shown = repr(names[index]) if names and not base else location
+                raise ValueError(f"{place}: not a permutation, as location {shown} is used twice")
+            row[index] = None
+        self.places.append(place)
+        self.rows.append(list(row))
+        self.stated.append(costs)
+
+    @property
+    def assignments(self) -> NDArray[np.int64]:
+        return np.array(self.rows, dtype=np.int64)
+
+    def agrees(self, row: int, objective: int, actual: Number) -> bool:
+        """Integer costs must be exact. Real ones may differ by the order of their summing."""
+        stated = self.stated[row][objective]
+        if stated == actual or self.problem.is_integer:
+            return stated == actual
+        error = abs(stated - actual)
+        return error <= _REAL_TOLERANCE * abs(actual) or (
+            error <= _REAL_TOLERANCE * self._magnitude(row, objective)
+        )
+
+    def _magnitude(self, row: int, objective: int) -> float:
+        problem, places = self.problem, np.array(self.rows[row])
+        distances = problem.distances[objective] if problem.distances.ndim == 3 else problem.distances
+        total = np.abs(problem.flows[objective] * distances[np.ix_(places, places)]).sum()
+        if problem.linear is not None:
+            total += np.abs(problem.linear[objective, np.arange(len(places)), places]).sum()
+        return float(total)

@@ -1,0 +1,65 @@
+"""The options of `mqap solve` that pick one solution."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import click
+
+from .. import _choose
+from .._io.numbers import Number, parse_number
+from .._problem import Problem
+from .._result import Result
+from .._solution import Solution, objective_labels
+
+
+@dataclass(frozen=True)
+class Pick:
+    title: str
+    choose: Callable[[Result], Solution]
+
+
+KNEE = Pick("Knee", _choose.knee)
+
+
+def parse_pick(
+    problem: Problem, knee: bool, weights: str | None, best: str | None, caps: Sequence[str]
+) -> Pick | None:
+    """The pick that the options ask for, checked before the search."""
+    if knee + (weights is not None) + (best is not None) > 1:
+        raise click.UsageError("give only one of --knee, --weights and --best")
+    if caps and best is None:
+        raise click.UsageError("--cap needs --best, the objective to minimise under the caps")
+    labels = objective_labels(problem.objective_names, problem.n_objectives)
+    if weights is not None:
+        items = weights.split(",")
+        given: Any = (
+            _by_objective(items, labels, "--weights")
+            if "=" in weights
+            else [parse_number(item.strip(), "--weights") for item in items]
+        )
+        shares = _choose.check_weights(given, labels)
+        return Pick(f"Best for weights {weights}", lambda r: _choose.by_weights(r, shares))
+    if best is not None:
+        target, limits = _objective(best, labels), _by_objective(caps, labels, "--cap")
+        title = f"Best in {labels[target]}" + " under the caps" * bool(caps)
+        return Pick(title, lambda result: _choose.best(result, target, limits))
+    return KNEE if knee else None
+
+
+def _objective(word: str, labels: Sequence[str]) -> int:
+    is_index = word.isdecimal() and word not in labels
+    return _choose.objective_index(int(word) if is_index else word, labels)
+
+
+def _by_objective(items: Sequence[str], labels: Sequence[str], option: str) -> dict[int, Number]:
+    values: dict[int, Number] = {}
+    for item in items:
+        name, equals, value = item.rpartition("=")
+        if not equals:
+            raise ValueError(f"{option} takes OBJECTIVE=NUMBER, not {item!r}")
+        column = _objective(name.strip(), labels)
+        if column in values:
+            raise ValueError(f"{option} gives {labels[column]} twice")
+        values[column] = parse_number(value.strip(), option)
+    return values

@@ -1,0 +1,194 @@
+"""`mqap solve`: from a problem to its front, and to one layout."""
+
+import contextlib
+import signal
+import sys
+import threading
+import time
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import click
+
+from .._algorithms import BY_NAME, from_name
+from .._io import results
+from .._io.solutions import read_solutions
+from .._problem import Problem
+from .._result import Result
+from .._solve import solve
+from . import INTERRUPTED, _outputs, describe
+from ._picking import KNEE, Pick, parse_pick
+from ._summary import layout_summary, run_summary
+from .tables import load_problem, problem_options
+
+_SEARCH_OPTIONS = ("evaluations", "restarts", "seconds", "seed", "threads", "max_points")
+_GRACE_SECONDS = 2
+
+
+def count(word: str) -> float:
+    """A whole number, which may be written as 1e7; `solve` checks its range."""
+    try:
+        return int(word)
+    except ValueError:
+        return float(word)
+
+
+@click.command("solve")
+@click.option("-a", "--algorithm", default="Hybrid", metavar="NAME", help=f"{', '.join(BY_NAME)}.")
+@click.option("-p", "--param", multiple=True, metavar="KEY=VALUE", help="An algorithm's parameter.")
+@click.option("--evaluations", type=count, help="Stop after this many neighbours, such as 1e8.")
+@click.option("--restarts", type=count, help="Stop after this many local searches.")
+@click.option("--seconds", type=float, help="Stop after this time.")
+@click.option("--seed", type=int, help="Drawn and printed if not given.")
+@click.option("--threads", type=int, default=1, help="For Hybrid and TabuSearch; 1 by default.")
+@click.option("--max-points", type=count, help="Bound the front's size during the search.")
+@click.option("--start", multiple=True, metavar="FILE", help="Solutions to improve on.")
+@click.option(
+    "-o", "--output", multiple=True, metavar="FILE", help="Write .csv, .json, .xlsx or .PO."
+)
+@click.option("--plot", metavar="FILE", help="Draw the front as .png, .svg or .pdf.")
+@click.option("--thin", type=click.IntRange(1), metavar="K", help="Keep K well-spread points.")
+@click.option("--knee", is_flag=True, help="Pick the best compromise.")
+@click.option("--weights", metavar="W,W,...", help="Pick by weights on objectives scaled to 0-1.")
+@click.option("--best", metavar="OBJECTIVE", help="Pick the best in one objective.")
+@click.option("--cap", multiple=True, metavar="OBJECTIVE=COST", help="A limit for --best.")
+@click.option("--layout", metavar="FILE", help="Write the picked layout as .csv or .xlsx.")
+@click.option("-q", "--quiet", is_flag=True, help="Show no progress bar and no summary.")
+@problem_options
+def command(
+    algorithm: str,
+    param: Sequence[str],
+    start: Sequence[str],
+    output: Sequence[str],
+    plot: str | None,
+    thin: int | None,
+    layout: str | None,
+    quiet: bool,
+    **options: Any,
+) -> None:
+    """Search for the front of PROBLEM: an instance file, a workbook or a catalogue name.
+
+    Tables given by --distances and --flows may take its place. The default algorithm is Hybrid.
+    The first budget reached ends the search; without one it takes a few seconds. Ctrl-C ends it
+    early, and still writes the front so far. --param, --start, --output and --cap may be repeated.
+    """
+    search = {key: options.pop(key) for key in _SEARCH_OPTIONS}
+    picking = [options.pop(key) for key in ("knee", "weights", "best", "cap")]
+    chosen = from_name(algorithm, **_parameters(param))
+    _outputs.check_distinct([*output, *filter(None, (plot, layout))], options.values())
+    for path in output:
+        results.check_output(path)
+    if layout is not None:
+        results.check_layout_output(layout)
+    if plot is not None:
+        _outputs.check_plot(plot)
+
+    problem = load_problem(**options)
+    pick = parse_pick(problem, *picking)
+    if pick is None and (layout or _is_planners(problem)):
+        pick = KNEE
+    starts = [row for path in start for row in read_solutions(path, problem).rows]
+    progress = sys.stderr.isatty() and not quiet
+
+    with _one_interrupt_at_a_time():
+        try:
+            found = solve(problem, chosen, start=starts or None, progress=progress, **search)
+        except KeyboardInterrupt as interrupt:
+            partial: Result | None = getattr(interrupt, "result", None)
+            if partial is None:
+                raise
+            found, interrupted = partial, True
+        else:
+            interrupted = False
+        result = found if thin is None else found.thin(thin)
+        report, failures = _deliver(problem, result, pick, output, layout, plot)
+
+    if not quiet:
+        click.echo("\n".join([run_summary(problem, result, len(found)), *report]))
+    for failure in failures:
+        click.echo(f"Error: {failure}", err=True)
+    if interrupted or failures:
+        sys.exit(INTERRUPTED if interrupted else 1)
+
+
+def _parameters(items: Sequence[str]) -> dict[str, Any]:
+    parameters = {}
+    for item in items:
+        key, equals, text = item.partition("=")
+        if not equals:
+            raise ValueError(f"--param takes KEY=VALUE, not {item!r}")
+        values = tuple(map(_value, text.strip("()[] ").split(",")))
+        parameters[key.strip().replace("-", "_")] = values if len(values) > 1 else values[0]
+    return parameters
+
+
+def _value(word: str) -> Any:
+    with contextlib.suppress(ValueError):
+        return count(word)
+    return {"none": None, "true": True, "false": False}.get(word.strip().lower(), word.strip())
+
+
+def _is_planners(problem: Problem) -> bool:
+    """Whoever gives names or a current layout wants a layout back."""
+    return bool(problem.facility_names or problem.location_names) or problem.current is not None
+
+
+def _deliver(
+    problem: Problem,
+    result: Result,
+    pick: Pick | None,
+    outputs: Sequence[str],
+    layout: str | None,
+    plot: str | None,
+) -> tuple[list[str], list[str]]:
+    """Write every file, giving lines to print and errors. One failure costs no other file."""
+    written, shown, failures = [], [], []
+
+    @contextlib.contextmanager
+    def attempt(path: str | None) -> Iterator[None]:
+        try:
+            yield
+        except (OSError, ValueError, MemoryError) as error:
+            failures.append(describe(error))
+        else:
+            if path is not None:
+                written.append(f"Wrote {path}")
+
+    for path in outputs:
+        with attempt(path):
+            result.save(path)
+    if pick is not None:
+        with attempt(layout):
+            solution = pick.choose(result)
+            title = pick.title if len(result) > 1 else "Layout"
+            shown = ["", layout_summary(problem, solution, title)]
+            if layout is not None:
+                results.save_layout(solution, layout)
+    elif len(result) == 1:
+        shown = [f"Each facility's location: {' '.join(map(str, result.permutations[0]))}"]
+    if plot is not None:
+        with attempt(plot):
+            _outputs.save_plot(result, plot)
+    return written + shown, failures
+
+
+@contextlib.contextmanager
+def _one_interrupt_at_a_time() -> Iterator[None]:
+    """Ctrl-C pressed twice in haste must not stop the front from being written."""
+    usual = signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    if not usual or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    deaf_until = 0.0
+
+    def interrupt(*_: object) -> None:
+        nonlocal deaf_until
+        if time.monotonic() >= deaf_until:
+            deaf_until = time.monotonic() + _GRACE_SECONDS
+            raise KeyboardInterrupt
+
+    signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
