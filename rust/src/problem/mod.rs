@@ -5,12 +5,14 @@ mod bounds;
 mod mask;
 mod matching;
 mod names;
+mod real;
 
 use std::sync::Arc;
 
 pub use mask::Mask;
 pub(crate) use matching::holders;
 pub use names::Names;
+pub use real::{RealFront, filter_front};
 
 use crate::error::{Error, Result};
 use crate::matrix::Matrix;
@@ -39,6 +41,9 @@ pub struct Problem {
     objectives: Vec<Objective>,
     mask: Option<Mask>,
     units: Vec<f64>,
+    /// Empty for integer input.
+    originals: Vec<real::Original>,
+    warnings: Vec<String>,
 }
 
 impl Problem {
@@ -77,6 +82,8 @@ impl Problem {
             units: vec![1.0; objectives.len()],
             objectives,
             mask,
+            originals: Vec::new(),
+            warnings: Vec::new(),
         })
     }
 

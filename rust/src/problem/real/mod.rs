@@ -1,0 +1,123 @@
+//! Real-valued input. It is searched as scaled integers, which keeps one kernel, exact ties and
+//! no drift; what is reported comes from the original numbers.
+
+mod evaluate;
+mod front;
+mod plan;
+mod profile;
+mod quantize;
+mod scale;
+
+pub use front::{RealFront, filter_front};
+
+use super::{Names, Objective, Problem, check_shapes, share_distances};
+use crate::error::{Error, Result};
+use crate::matrix::Matrix;
+
+/// Costs closer than this share of their terms' magnitudes differ by rounding alone.
+const NOISE: f64 = 1e-13;
+
+/// An objective as it was given.
+#[derive(Clone, Debug)]
+pub(super) struct Original {
+    numbers: Objective<f64>,
+    /// The power of ten that makes every cost whole, if the integers lose nothing.
+    decimals: Option<i32>,
+    /// Whether terms can cancel.
+    signed: bool,
+}
+
+#[derive(Clone, Copy)]
+enum Part {
+    Flow,
+    Distance,
+    Linear,
+}
+
+impl Part {
+    /// Names the entry at `position` in the matrix's values.
+    fn cell(self, matrix: &Matrix<f64>, position: usize, names: &Names) -> String {
+        let (row, column) = (position / matrix.size(), position % matrix.size());
+        let facility = |index| names.facilities(&[index]);
+        let location = |index| names.locations(&[index]);
+        match self {
+            Self::Flow => format!("the flow from {} to {}", facility(row), facility(column)),
+            Self::Distance => format!(
+                "the distance from {} to {}",
+                location(row),
+                location(column)
+            ),
+            Self::Linear => format!(
+                "the linear cost of {} at {}",
+                facility(row),
+                location(column)
+            ),
+        }
+    }
+}
+
+impl<T> Objective<T> {
+    fn parts(&self) -> impl Iterator<Item = (Part, &Matrix<T>)> {
+        let linear = self.linear.iter().map(|linear| (Part::Linear, linear));
+        [(Part::Flow, &self.flow), (Part::Distance, &*self.distance)]
+            .into_iter()
+            .chain(linear)
+    }
+}
+
+impl Problem {
+    /// As `named`, for real numbers. Look at `warnings` afterwards.
+    pub fn real(
+        facilities: usize,
+        mut objectives: Vec<Objective<f64>>,
+        allowed: Option<Matrix<bool>>,
+        names: &Names,
+    ) -> Result<Self> {
+        check_shapes(facilities, &objectives, names)?;
+        check_finite(&objectives, names)?;
+        objectives.iter_mut().for_each(profile::drop_idle_entries);
+        share_distances(&mut objectives);
+        let quantized = quantize::all(&objectives, names)?;
+
+        let mut problem = Self::named(facilities, quantized.objectives, allowed, names)?;
+        problem.warnings = quantized.warnings;
+        problem.units = quantized
+            .plans
+            .iter()
+            .map(|plan| plan.cost().unit())
+            .collect();
+        for (numbers, plan) in objectives.into_iter().zip(quantized.plans) {
+            let signed = numbers
+                .parts()
+                .any(|(_, m)| m.values().iter().any(|&v| v < 0.0));
+            let decimals = plan.exact.then_some(plan.cost().ten);
+            problem.originals.push(Original {
+                numbers,
+                decimals,
+                signed,
+            });
+        }
+        Ok(problem)
+    }
+
+    /// Where the search cannot see real input to full effect. Each text names a cell.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+}
+
+fn check_finite(objectives: &[Objective<f64>], names: &Names) -> Result<()> {
+    for (index, objective) in objectives.iter().enumerate() {
+        for (part, matrix) in objective.parts() {
+            if let Some(position) = matrix.values().iter().position(|value| !value.is_finite()) {
+                return Err(Error::invalid(format!(
+                    "in {}, {} is {}; every entry must be finite",
+                    names.objective(index),
+                    part.cell(matrix, position, names),
+                    matrix.values()[position]
+                )));
+            }
+        }
+    }
+    Ok(())
+}
