@@ -1,0 +1,58 @@
+# Needs Python 3.10 or later, Rust and make. Each target installs what it lacks into build/env.
+PYTHON ?= python3
+VENV := build/env
+BIN := $(VENV)/bin
+# With the directories, so that removing a file counts as a change.
+BUILD_INPUTS := pyproject.toml Cargo.toml Cargo.lock $(shell find rust)
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
+
+.PHONY: run test lint bench dist clean
+.NOTPARALLEL:
+
+run: $(VENV)/core.installed
+	$(BIN)/python -m mqap solve Gar60-2fl-1uni
+
+test: $(VENV)/test.installed
+	cargo test
+	$(BIN)/python -m pytest
+
+lint: $(VENV)/lint.installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/python -m mypy
+	$(BIN)/python -m mypy.stubtest --mypy-config-file pyproject.toml mqap._core
+	cargo clippy --locked --all-targets -- -D warnings
+	PYO3_PYTHON="$(CURDIR)/$(BIN)/python" \
+		cargo clippy --locked --all-targets --features python -- -D warnings
+	cargo fmt --check
+
+bench: $(VENV)/bench.installed
+	$(BIN)/python benchmarks/speed.py $(ARGS)
+
+# The wheel is built from the sdist. Only the compiled dependencies are reused: tar -m makes the
+# crate's own files new.
+dist: | $(BIN)/pip
+	rm -rf dist build/sdist
+	mkdir -p build/sdist
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check "maturin>=1.9.4,<2"
+	$(BIN)/maturin sdist --out dist
+	tar -xmzf dist/*.tar.gz -C build/sdist --strip-components 1
+	CARGO_TARGET_DIR="$${CARGO_TARGET_DIR:-$(CURDIR)/target}" $(BIN)/python -m pip wheel \
+		--quiet --disable-pip-version-check --no-deps --wheel-dir dist ./build/sdist
+	rm -rf build/sdist
+
+clean:
+	rm -rf build dist target python/mqap/_core.*so
+
+$(BIN)/pip:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/core.installed: $(BUILD_INPUTS) | $(BIN)/pip
+	@echo "Building mqap; the first build takes a few minutes."
+	$(INSTALL) .
+	@touch $@
+
+$(VENV)/%.installed: $(BUILD_INPUTS) | $(BIN)/pip
+	@echo "Building mqap and installing its $* extra; the first build takes a few minutes."
+	$(INSTALL) ".[$*]"
+	@touch $@ $(VENV)/core.installed
