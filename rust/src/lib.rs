@@ -3,9 +3,11 @@
 pub mod archive;
 pub mod error;
 pub mod matrix;
+pub mod neighbourhood;
 pub mod problem;
 #[cfg(feature = "python")]
 mod python;
 pub mod restart;
 pub mod rng;
+pub mod search;
 pub mod weights;

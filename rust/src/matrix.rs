@@ -26,6 +26,10 @@ impl<T: Copy> Matrix<T> {
         &self.values
     }
 
+    pub fn values_mut(&mut self) -> &mut [T] {
+        &mut self.values
+    }
+
     #[inline]
     pub fn row(&self, row: usize) -> &[T] {
         &self.values[row * self.size..][..self.size]

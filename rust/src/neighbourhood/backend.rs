@@ -1,0 +1,78 @@
+//! The instruction sets, chosen at run time.
+
+#[cfg(target_arch = "x86_64")]
+use super::lanes::x86;
+use crate::error::{Error, Result};
+
+/// Every back end gives the same results; only the speed differs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Backend {
+    /// The portable path.
+    Scalar,
+    Avx2,
+    Avx512,
+}
+
+impl Backend {
+    const SLOWEST_FIRST: [Self; 3] = [Self::Scalar, Self::Avx2, Self::Avx512];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Scalar => "scalar",
+            Self::Avx2 => "avx2",
+            Self::Avx512 => "avx512",
+        }
+    }
+
+    /// The back ends that this CPU runs, slowest first.
+    pub fn available() -> Vec<Self> {
+        let supported = |backend: &Self| match backend {
+            Self::Scalar => true,
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2 => x86::Avx2::detect().is_some(),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512 => x86::Avx512::detect().is_some(),
+            #[cfg(not(target_arch = "x86_64"))]
+            _ => false,
+        };
+        Self::SLOWEST_FIRST.into_iter().filter(supported).collect()
+    }
+
+    /// The back end that `MQAP_SIMD` names, or else the fastest.
+    pub fn from_env() -> Result<Self> {
+        let wanted = std::env::var_os("MQAP_SIMD").unwrap_or_default();
+        Self::choose(wanted.to_string_lossy().trim(), &Self::available())
+    }
+
+    fn choose(wanted: &str, available: &[Self]) -> Result<Self> {
+        if wanted.is_empty() {
+            return Ok(available[available.len() - 1]);
+        }
+        let named = |backend: &&Self| backend.name().eq_ignore_ascii_case(wanted);
+        available.iter().find(named).copied().ok_or_else(|| {
+            let fault = match Self::SLOWEST_FIRST.iter().find(named) {
+                Some(_) => "not supported by this CPU",
+                None => "an unknown back end",
+            };
+            let names: Vec<_> = available.iter().map(|backend| backend.name()).collect();
+            Error::invalid(format!(
+                "MQAP_SIMD={wanted} is {fault}; choose from {}",
+                names.join(", ")
+            ))
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Backend::{self, Avx2, Scalar};
+
+    #[test]
+    fn a_forced_back_end_must_be_known_and_supported() {
+        let choose = |name| Backend::choose(name, &[Scalar, Avx2]).map_err(|e| e.to_string());
+        assert_eq!(choose(""), Ok(Avx2));
+        assert_eq!(choose("scalar"), Ok(Scalar));
+        assert!(choose("avx512").unwrap_err().contains("not supported"));
+        assert!(choose("neon").unwrap_err().contains("unknown"));
+    }
+}

@@ -1,0 +1,361 @@
+//! The table of deltas for one kind of lanes.
+//!
+//! Write `L[x][l]` for the cost of facility `x` at location `l`, the others staying put. Then
+//! `delta(r, s) = L[r][p s] − L[s][p s] + L[s][p r] − L[r][p r] + flow[r,s]·(there + back)`, with the
+//! distances between `p r` and `p s`. Exchanging `u` and `v` adds `(a_r − a_s)(b_s − b_r)` to it, where
+//! `a_x = flow[x,u] − flow[x,v]` and `b_x = distance[p x, p v] − distance[p x, p u]`. The pairs of `u`
+//! and `v` also need `L[x][p v] − L[x][p u]` for all `x`. That is a single product of the unchanging
+//! flow matrix with a vector, so `L` is never stored.
+
+use super::aligned::Aligned;
+use super::form::Form;
+use super::lanes::{BLOCK, Cell, Cells, Lanes};
+use super::layout::Layout;
+use super::moves::Moves;
+use super::operands::Operands;
+use super::passes;
+use super::table::{Exchange, Proceed, Table};
+use crate::problem::MAX_LOCATIONS;
+
+/// Facilities that share one reading of the flow matrix in a rebuild.
+const BATCH: usize = 4;
+
+pub struct Kernel<L: Lanes, const HALF: bool> {
+    lanes: L,
+    layout: Layout,
+    operands: Operands<L::Cell>,
+    cells: Aligned<L::Cell>,
+    saved: Vec<Aligned<L::Cell>>,
+    /// Padded vectors, kept so that no step allocates.
+    scratch: Aligned<L::Cell>,
+    by_location: Box<[L::Cell; MAX_LOCATIONS]>,
+}
+
+/// Hands out consecutive pieces of the scratch space.
+#[inline(always)]
+fn carve<'a, C>(scratch: &mut &'a mut [C], length: usize) -> &'a mut [C] {
+    scratch
+        .split_off_mut(..length)
+        .expect("scratch space is sized for every step")
+}
+
+/// Sets `out[x]` to the entry of a padded vector over locations at the location of `x`.
+#[inline(always)]
+fn gather<C: Cell>(
+    by_location: &mut [C; MAX_LOCATIONS],
+    entries: impl Iterator<Item = C>,
+    permutation: &[u16],
+    out: &mut [C],
+) {
+    let padding = out.len() - permutation.len();
+    by_location
+        .iter_mut()
+        .zip(entries)
+        .for_each(|(slot, entry)| *slot = entry);
+    out[..BLOCK].fill(C::default());
+    for (cell, &location) in out[padding..].iter_mut().zip(permutation) {
+        // The remainder changes nothing but spares a bounds check.
+        *cell = by_location[(location as usize + padding) % MAX_LOCATIONS];
+    }
+}
+
+#[inline(always)]
+fn difference<'a, C: Cell>(a: &'a [C], b: &'a [C]) -> impl Iterator<Item = C> + 'a {
+    a.iter().zip(b).map(|(&a, &b)| a - b)
+}
+
+/// Lays a vector over facilities out like the columns of a flow's strips.
+#[inline(always)]
+fn pack<C: Cell, const HALF: bool>(entries: &[C], packed: &mut [C]) {
+    if !HALF {
+        return packed.copy_from_slice(&entries[..packed.len()]);
+    }
+    let (pairs, odd) = entries.as_chunks::<2>();
+    packed
+        .iter_mut()
+        .zip(pairs)
+        .for_each(|(cell, pair)| *cell = C::pack(pair[0], pair[1]));
+    if let (Some(cell), Some(&last)) = (packed.get_mut(pairs.len()), odd.first()) {
+        *cell = C::pack(last, C::default());
+    }
+}
+
+impl<L: Lanes, const HALF: bool> Kernel<L, HALF> {
+    pub fn new(lanes: L, form: &Form, layout: &Layout) -> Self {
+        const { assert!(L::WIDTH == BLOCK) };
+        let operands = Operands::new(form, layout, HALF);
+        let vectors = 3 * BATCH + (BATCH + 1) * operands.directions.len();
+        let mut kernel = Self {
+            lanes,
+            layout: layout.clone(),
+            operands,
+            cells: Aligned::zeros(layout.cells()),
+            saved: Vec::new(),
+            scratch: Aligned::zeros(vectors * layout.stride()),
+            by_location: Box::new([L::Cell::default(); MAX_LOCATIONS]),
+        };
+        kernel.load_flows(form);
+        kernel
+    }
+
+    /// Adds what facilities `first..first + BATCH` give to the deltas of their pairs.
+    #[inline(always)]
+    fn add_batch(&mut self, permutation: &[u16], first: usize) {
+        let Self {
+            lanes,
+            layout,
+            operands,
+            cells,
+            by_location,
+            ..
+        } = self;
+        let (stride, padding) = (layout.stride(), layout.padding);
+        let scratch = &mut &mut *self.scratch;
+        let batch: [usize; BATCH] = std::array::from_fn(|i| (first + i).min(layout.size - 1));
+        // For each facility r of the batch: L[·][p r], and its distances in each direction.
+        let mut costs = batch.map(|_| carve(scratch, stride));
+        let distances = batch.map(|_| carve(scratch, stride * operands.directions.len()));
+        let packed = batch.map(|_| carve(scratch, operands.depth));
+        for (costs, r) in costs.iter_mut().zip(batch) {
+            match &operands.linear {
+                Some(linear) => costs.copy_from_slice(linear.row(permutation[r].into())),
+                None => costs.fill(L::Cell::default()),
+            }
+        }
+        for (index, direction) in operands.directions.iter().enumerate() {
+            for i in 0..BATCH {
+                let row = direction.distance.row(permutation[batch[i]].into());
+                let distances = &mut distances[i][index * stride..][..stride];
+                gather(by_location, row.iter().copied(), permutation, distances);
+                pack::<_, HALF>(&distances[padding..], packed[i]);
+            }
+            let (vectors, sums) = (
+                packed.each_ref().map(|v| &**v),
+                costs.each_mut().map(|v| &mut **v),
+            );
+            passes::multiply::<L, HALF, BATCH>(*lanes, &direction.strips, vectors, sums);
+        }
+        for ((costs, distances), r) in costs.into_iter().zip(distances).zip(first..layout.size) {
+            let own = costs[padding + r];
+            costs.iter_mut().for_each(|cost| *cost -= own);
+            passes::add_to_column(layout, cells, r, costs);
+            for (index, direction) in operands.directions.iter().enumerate() {
+                let there = &distances[index * stride..][..stride];
+                let back = &distances[direction.opposite * stride..][..stride];
+                let flows = direction.flow.row(r);
+                for x in 0..stride {
+                    costs[x] += flows[x] * (there[x] + back[x]);
+                }
+            }
+            passes::add_to_row(*lanes, layout, cells, r, costs);
+        }
+    }
+
+    #[inline(always)]
+    fn apply(
+        &mut self,
+        permutation: &[u16],
+        (u, v): Exchange,
+        open: Option<&Moves>,
+    ) -> Option<Exchange> {
+        let Self {
+            lanes,
+            layout,
+            operands,
+            cells,
+            by_location,
+            ..
+        } = self;
+        let (lanes, stride, padding) = (*lanes, layout.stride(), layout.padding);
+        let (from, to) = (permutation[u].into(), permutation[v].into());
+        let scratch = &mut &mut *self.scratch;
+        let [shifts, repair_u, repair_v, a, least] = [(); 5].map(|()| carve(scratch, stride));
+        let count = operands.directions.len();
+        let (gaps, packed) = (
+            carve(scratch, stride * count),
+            carve(scratch, operands.depth),
+        );
+
+        // shifts[x] = L[x][to] − L[x][from]
+        match &operands.linear {
+            Some(linear) => shifts
+                .iter_mut()
+                .zip(difference(linear.row(to), linear.row(from)))
+                .for_each(|(shift, change)| *shift = change),
+            None => shifts.fill(L::Cell::default()),
+        }
+        for (index, direction) in operands.directions.iter().enumerate() {
+            let gaps = &mut gaps[index * stride..][..stride];
+            let change = difference(direction.distance.row(to), direction.distance.row(from));
+            gather(by_location, change, permutation, gaps);
+            pack::<_, HALF>(&gaps[padding..], packed);
+            passes::multiply::<L, HALF, 1>(lanes, &direction.strips, [packed], [shifts]);
+        }
+
+        let (shift_u, shift_v) = (shifts[padding + u], shifts[padding + v]);
+        for x in 0..stride {
+            (repair_u[x], repair_v[x]) = (shifts[x] - shift_u, shift_v - shifts[x]);
+        }
+        for (index, direction) in operands.directions.iter().enumerate() {
+            let there = &gaps[index * stride..][..stride];
+            let back = &gaps[direction.opposite * stride..][..stride];
+            let (flows_u, flows_v) = (direction.flow.row(u), direction.flow.row(v));
+            for x in 0..stride {
+                repair_u[x] += flows_u[x] * (there[x] + back[x]);
+                repair_v[x] -= flows_v[x] * (there[x] + back[x]);
+            }
+        }
+        let own_cell = layout.cell(u, v);
+        let mut undo = L::Cell::default() - cells[own_cell];
+        for (facility, repair) in [(u, repair_u), (v, repair_v)] {
+            passes::add_to_row(lanes, layout, cells, facility, repair);
+            passes::add_to_column(layout, cells, facility, repair);
+        }
+
+        for (index, direction) in operands.directions.iter().enumerate() {
+            let columns = &operands.directions[direction.opposite].flow;
+            let b = &mut gaps[direction.opposite * stride..][..stride];
+            b.swap(padding + u, padding + v);
+            for (a, change) in a.iter_mut().zip(difference(columns.row(u), columns.row(v))) {
+                *a = if HALF {
+                    L::Cell::pack(change, L::Cell::default())
+                } else {
+                    change
+                };
+            }
+            let last = index + 1 == count;
+            if last {
+                // The exchange's own delta only changes sign, so the last pass must land on that.
+                let a_gap = columns.row(u)[padding + v] + columns.row(v)[padding + u];
+                undo += a_gap * (b[padding + v] - b[padding + u]);
+                cells[own_cell] = undo;
+            }
+            match open {
+                Some(open) if last => passes::update::<L, HALF, true>(
+                    lanes,
+                    layout,
+                    cells,
+                    (a, b),
+                    open.bits(),
+                    least,
+                ),
+                _ => passes::update::<L, HALF, false>(lanes, layout, cells, (a, b), &[], least),
+            }
+        }
+        passes::locate(lanes, layout, cells, open?, least)
+    }
+
+    #[inline(always)]
+    fn delta(&mut self, permutation: &[u16], (u, v): Exchange) -> L::Cell {
+        let (stride, padding) = (self.layout.stride(), self.layout.padding);
+        let (from, to) = (permutation[u].into(), permutation[v].into());
+        let gaps = &mut self.scratch[..stride];
+        let mut delta = L::Cell::default();
+        if let Some(linear) = &self.operands.linear {
+            let shift = |x: usize| linear.row(to)[padding + x] - linear.row(from)[padding + x];
+            delta += shift(u) - shift(v);
+        }
+        for direction in &self.operands.directions {
+            let (at_from, at_to) = (direction.distance.row(from), direction.distance.row(to));
+            let (flows_u, flows_v) = (direction.flow.row(u), direction.flow.row(v));
+            gather(
+                &mut self.by_location,
+                difference(at_to, at_from),
+                permutation,
+                gaps,
+            );
+            for (flow, &gap) in difference(flows_u, flows_v).zip(&*gaps) {
+                delta += flow * gap;
+            }
+            delta += flows_u[padding + v] * (at_from[padding + to] + at_to[padding + from]);
+        }
+        delta
+    }
+}
+
+impl<L: Lanes, const HALF: bool> Table for Kernel<L, HALF> {
+    fn load_flows(&mut self, form: &Form) {
+        self.lanes.run(
+            #[inline(always)]
+            || self.operands.load_flows(form, &self.layout),
+        );
+    }
+
+    fn rebuild(&mut self, permutation: &[u16], proceed: Proceed) -> bool {
+        self.cells.fill(L::Cell::default());
+        (0..self.layout.size).step_by(BATCH).all(|first| {
+            self.lanes.run(
+                #[inline(always)]
+                || self.add_batch(permutation, first),
+            );
+            proceed(BATCH)
+        })
+    }
+
+    fn exchange(&mut self, permutation: &[u16], exchange: Exchange) {
+        self.lanes.run(
+            #[inline(always)]
+            || self.apply(permutation, exchange, None),
+        );
+    }
+
+    fn exchange_and_select(
+        &mut self,
+        permutation: &[u16],
+        exchange: Exchange,
+        open: &Moves,
+    ) -> Option<Exchange> {
+        self.lanes.run(
+            #[inline(always)]
+            || self.apply(permutation, exchange, Some(open)),
+        )
+    }
+
+    fn select(&mut self, open: &Moves) -> Option<Exchange> {
+        let Self {
+            lanes,
+            layout,
+            cells,
+            scratch,
+            ..
+        } = self;
+        let least = &mut scratch[..layout.stride()];
+        lanes.run(
+            #[inline(always)]
+            || {
+                passes::column_minima(*lanes, layout, cells, open.bits(), least);
+                passes::locate(*lanes, layout, cells, open, least)
+            },
+        )
+    }
+
+    fn mark_gains(&self, marks: &mut Moves) {
+        let zero = L::Cell::default();
+        self.lanes.run(
+            #[inline(always)]
+            || passes::mark_below(self.lanes, &self.cells, zero, marks.bits_mut()),
+        );
+    }
+
+    fn measure(&mut self, permutation: &[u16], exchange: Exchange) -> i64 {
+        self.lanes.run(
+            #[inline(always)]
+            || self.delta(permutation, exchange).widen(),
+        )
+    }
+
+    fn save(&mut self, slot: usize) {
+        if slot == self.saved.len() {
+            self.saved.push(Aligned::zeros(self.cells.len()));
+        }
+        self.saved[slot].copy_from_slice(&self.cells);
+    }
+
+    fn restore(&mut self, slot: usize) {
+        self.cells.copy_from_slice(&self.saved[slot]);
+    }
+
+    fn cells(&self) -> Cells<'_> {
+        L::Cell::view(&self.cells)
+    }
+}

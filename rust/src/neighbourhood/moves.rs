@@ -1,0 +1,40 @@
+//! A set of exchanges: one bit for each cell of a table.
+
+use super::lanes::BLOCK;
+use super::layout::Layout;
+
+#[derive(Clone)]
+pub struct Moves(Vec<u16>);
+
+impl Moves {
+    pub fn from_fn(layout: &Layout, mut contains: impl FnMut(usize, usize) -> bool) -> Self {
+        let mut moves = Self(vec![0; layout.cells() / BLOCK]);
+        for r in 0..layout.active {
+            for s in r + 1..layout.size {
+                moves.set(layout.cell(r, s), contains(r, s));
+            }
+        }
+        moves
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, cell: usize, present: bool) {
+        let bits = &mut self.0[cell / BLOCK];
+        *bits = *bits & !(1 << (cell % BLOCK)) | u16::from(present) << (cell % BLOCK);
+    }
+
+    #[inline(always)]
+    pub fn contains(&self, cell: usize) -> bool {
+        self.0[cell / BLOCK] >> (cell % BLOCK) & 1 != 0
+    }
+
+    #[inline(always)]
+    pub fn bits(&self) -> &[u16] {
+        &self.0
+    }
+
+    #[inline(always)]
+    pub fn bits_mut(&mut self) -> &mut [u16] {
+        &mut self.0
+    }
+}

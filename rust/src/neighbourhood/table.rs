@@ -1,0 +1,107 @@
+//! A table of deltas as the searches see it, whatever its instruction set and cells.
+
+use super::backend::Backend;
+use super::form::{Form, Precision};
+use super::kernel::Kernel;
+use super::lanes::portable::Portable;
+#[cfg(target_arch = "x86_64")]
+use super::lanes::x86::{Avx2, Avx512};
+use super::lanes::{Cells, Lanes, Narrow, Wide};
+use super::layout::Layout;
+use super::moves::Moves;
+
+/// Two facilities, the lesser first.
+pub type Exchange = (usize, usize);
+
+/// Told how much work was done; returns false to abandon a long step.
+pub type Proceed<'a> = &'a mut dyn FnMut(usize) -> bool;
+
+/// The delta of every exchange for one form, in its units. The caller keeps the permutation and
+/// passes it as it stands *before* an exchange.
+pub trait Table {
+    /// Takes new flows and linear costs of the same shape and precision. A rebuild must follow.
+    fn load_flows(&mut self, form: &Form);
+    /// Computes all deltas afresh, in O(n³), reporting the facilities done. False if abandoned.
+    fn rebuild(&mut self, permutation: &[u16], proceed: Proceed) -> bool;
+    /// Updates all deltas, in O(n²).
+    fn exchange(&mut self, permutation: &[u16], exchange: Exchange);
+    /// `exchange` and `select` in one pass.
+    fn exchange_and_select(
+        &mut self,
+        permutation: &[u16],
+        exchange: Exchange,
+        open: &Moves,
+    ) -> Option<Exchange>;
+    /// The open exchange with the least delta.
+    fn select(&mut self, open: &Moves) -> Option<Exchange>;
+    /// Adds the exchanges with a negative delta, and some junk cells, to `marks`.
+    fn mark_gains(&self, marks: &mut Moves);
+    /// One delta of any permutation, in O(n), without the stored ones.
+    fn measure(&mut self, permutation: &[u16], exchange: Exchange) -> i64;
+    /// Keeps a copy of the deltas. Slots are first used in ascending order.
+    fn save(&mut self, slot: usize);
+    fn restore(&mut self, slot: usize);
+    fn cells(&self) -> Cells<'_>;
+}
+
+/// Falls back on the portable path if the CPU lacks `backend`.
+pub fn new_table(
+    form: &Form,
+    precision: Precision,
+    layout: &Layout,
+    backend: Backend,
+) -> Box<dyn Table> {
+    #[cfg(target_arch = "x86_64")]
+    match (backend, Avx2::detect(), Avx512::detect()) {
+        (Backend::Avx512, _, Some(set)) => {
+            return vectorised(set.narrow(), set.wide(), form, precision, layout);
+        }
+        (Backend::Avx2, Some(set), _) => {
+            return vectorised(set.narrow(), set.wide(), form, precision, layout);
+        }
+        _ => {}
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = backend;
+    // Without an instruction for them, half factors only cost unpacking.
+    match precision.wide {
+        false => Box::new(Kernel::<_, false>::new(
+            Portable::<Narrow>::default(),
+            form,
+            layout,
+        )),
+        true => Box::new(Kernel::<_, false>::new(
+            Portable::<Wide>::default(),
+            form,
+            layout,
+        )),
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+fn vectorised(
+    narrow: impl Lanes,
+    wide: impl Lanes,
+    form: &Form,
+    precision: Precision,
+    layout: &Layout,
+) -> Box<dyn Table> {
+    match (precision.wide, precision.half_factors) {
+        (false, true) => Box::new(Kernel::<_, true>::new(narrow, form, layout)),
+        (false, false) => Box::new(Kernel::<_, false>::new(narrow, form, layout)),
+        (true, true) => Box::new(Kernel::<_, true>::new(wide, form, layout)),
+        (true, false) => Box::new(Kernel::<_, false>::new(wide, form, layout)),
+    }
+}
+
+/// A model of what one exchange costs on a table, in units of about a narrow cell. It is the same on
+/// every back end, so that searches can share out their effort by it and still repeat exactly.
+pub fn effort(form: &Form, precision: Precision, layout: &Layout) -> usize {
+    let directions: usize = form
+        .terms
+        .iter()
+        .map(|term| if term.symmetric { 1 } else { 2 })
+        .sum();
+    let slowdown = (1 + usize::from(precision.wide)) * (3 - usize::from(precision.half_factors));
+    directions * (layout.cells() * slowdown / 2 + 8 * layout.size) + 400
+}
