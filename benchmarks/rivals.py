@@ -1,0 +1,65 @@
+"""The solvers that compare.py runs. Each gives the front of all that it found in its time."""
+
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import mqap
+import numpy as np
+from numpy.typing import NDArray
+
+Solver = Callable[[mqap.Problem, float, int], NDArray[Any]]
+
+
+def ours(algorithm: str, problem: mqap.Problem, seconds: float, seed: int) -> NDArray[Any]:
+    return mqap.solve(problem, algorithm, seconds=seconds, seed=seed).objectives
+
+
+def nsga2(problem: mqap.Problem, seconds: float, seed: int) -> NDArray[Any]:
+    """pymoo's NSGA-II with its permutation operators, on mqap's evaluator."""
+    from pymoo.algorithms.moo.nsga2 import NSGA2
+    from pymoo.core.termination import NoTermination
+    from pymoo.operators.crossover.ox import OrderCrossover
+    from pymoo.operators.mutation.inversion import InversionMutation
+    from pymoo.operators.sampling.rnd import PermutationRandomSampling
+
+    adapted, front = problem.to_pymoo(), mqap.Archive(problem.n_objectives)
+    algorithm = NSGA2(
+        pop_size=100,
+        sampling=PermutationRandomSampling(),
+        crossover=OrderCrossover(),
+        mutation=InversionMutation(),
+        eliminate_duplicates=True,
+    )
+    deadline = time.perf_counter() + seconds
+    algorithm.setup(adapted, termination=NoTermination(), seed=seed)
+    while not len(front) or time.perf_counter() < deadline:
+        offspring = algorithm.ask()
+        algorithm.evaluator.eval(adapted, offspring)
+        algorithm.tell(infills=offspring)
+        front.add_many(offspring.get("F"))
+    return front.objectives
+
+
+def faq(problem: mqap.Problem, seconds: float, seed: int) -> NDArray[Any]:
+    """scipy's `quadratic_assignment`, restarted at random on random weighted sums of the flows."""
+    from scipy.optimize import quadratic_assignment
+
+    rng, front = np.random.default_rng(seed), mqap.Archive(problem.n_objectives)
+    deadline = time.perf_counter() + seconds
+    flows = problem.flows / problem.flows.sum(axis=(1, 2), keepdims=True)
+    distances = problem.distances.astype(np.float64)
+    while not len(front) or time.perf_counter() < deadline:
+        weighted = np.tensordot(rng.dirichlet(np.ones(len(flows))), flows, axes=1)
+        found = quadratic_assignment(weighted, distances, options={"P0": "randomized", "rng": rng})
+        front.add(problem.evaluate(found.col_ind))
+    return front.objectives
+
+
+SOLVERS: dict[str, Solver] = {
+    "Hybrid": partial(ours, "Hybrid"),
+    "SPLS": partial(ours, "SPLS"),
+    "pymoo NSGA-II": nsga2,
+    "scipy": faq,
+}
