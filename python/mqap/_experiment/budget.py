@@ -50,6 +50,10 @@ def by_label(value: object, labels: Sequence[str], what: str, owner: str) -> dic
 
 def _limit(kind: str, value: object, problem: str) -> object:
     what = f"{kind} of problem {problem!r}"
+    if kind == "evaluations" and isinstance(value, str):
+        if value != "paper":
+            raise ValueError(f'{what}: expected a number or "paper", not {value!r}')
+        value = PaperBudget()
     if kind == "evaluations" and isinstance(value, PaperBudget):
         return asdict(value)
     return real(value, what, strict=True) if kind == "seconds" else whole(value, what)

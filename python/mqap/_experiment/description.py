@@ -12,6 +12,7 @@ from mqap._checks import whole
 from mqap._experiment.budget import PaperBudget
 from mqap._experiment.experiment import Experiment
 from mqap._experiment.labels import collect
+from mqap._experiment.run_sets import read_fitting
 from mqap._io import locate
 from mqap._io.text import read_text
 from mqap._problem import Problem
@@ -69,14 +70,10 @@ def _entries(document: _Table, key: str, main_key: str) -> Iterator[tuple[str, _
 def _limits(table: _Table) -> _Table:
     limits = {key: table[key] for key in _LIMITS if key in table}
     evaluations = limits.get("evaluations")
-    with _at("evaluations"):
-        if isinstance(evaluations, dict):
+    if isinstance(evaluations, dict):
+        with _at("evaluations"):
             _check_keys(evaluations, ("restarts", "runs"))
             limits["evaluations"] = PaperBudget(**evaluations)
-        elif evaluations == "paper":
-            limits["evaluations"] = PaperBudget()
-        elif isinstance(evaluations, str):
-            raise ValueError(f'expected a number or "paper", not {evaluations!r}')
     return limits
 
 
@@ -116,6 +113,7 @@ def _run_sets(document: _Table, base: Path, experiment: Experiment) -> list[RunS
                 raise ValueError(f"there is no file {path}")
             if not isinstance(replace, bool):
                 raise ValueError(f"replace must be true or false, not {replace!r}")
+            read_fitting(path, experiment.problems[problem])  # Now, and not after hours of runs.
             found.append(RunSets(problem, label, path, replace))
     return found
 

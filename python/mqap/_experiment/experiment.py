@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from types import MappingProxyType
-from typing import Any
+from typing import Any, Literal
 
 from mqap._algorithm import Algorithm
 from mqap._checks import whole
@@ -25,6 +25,7 @@ from mqap._problem import Problem
 from mqap._solve import checked_algorithm
 
 _ProblemSource = Problem | str | os.PathLike[str]
+_Evaluations = float | PaperBudget | Literal["paper"]
 
 
 def _problem(given: object) -> Problem:
@@ -53,7 +54,8 @@ class Experiment:
 
     `problems` and `algorithms` are lists, labelled by their names, or mappings from label to
     object. Each budget is one value, or a mapping from problem label to value; `evaluations` may
-    be a `PaperBudget`. `threads` is one count for each run, or a mapping from algorithm label.
+    be a `PaperBudget`, or "paper" for the default one. `threads` is one count for each run, or a
+    mapping from algorithm label.
     """
 
     def __init__(
@@ -62,7 +64,7 @@ class Experiment:
         algorithms: Iterable[Algorithm | str] | Mapping[str, Algorithm | str],
         seeds: Iterable[int] = range(10),
         *,
-        evaluations: int | PaperBudget | Mapping[str, int | PaperBudget] | None = None,
+        evaluations: _Evaluations | Mapping[str, _Evaluations] | None = None,
         restarts: int | Mapping[str, int] | None = None,
         seconds: float | Mapping[str, float] | None = None,
         threads: int | Mapping[str, int] = 1,

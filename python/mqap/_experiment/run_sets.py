@@ -14,8 +14,8 @@ from mqap._io.runsets import read_run_sets
 from mqap._problem import Problem
 
 
-def copy_in(source: Path, target: Path, problem: Problem, algorithm: str, replace: bool) -> None:
-    """Write the study's own copy of a run-set file."""
+def read_fitting(source: Path, problem: Problem) -> list[NDArray[Any]]:
+    """Read a run-set file whose points have as many objectives as `problem`."""
     fronts = read_run_sets(source)
     for front in fronts:
         if front.shape[1] != problem.n_objectives:
@@ -23,7 +23,12 @@ def copy_in(source: Path, target: Path, problem: Problem, algorithm: str, replac
                 f"{source} has {front.shape[1]} objectives, "
                 f"but the problem has {problem.n_objectives}"
             )
-    points = [front.tolist() for front in fronts]
+    return fronts
+
+
+def copy_in(source: Path, target: Path, problem: Problem, algorithm: str, replace: bool) -> None:
+    """Write the study's own copy of a run-set file."""
+    points = [front.tolist() for front in read_fitting(source, problem)]
     if target.exists() and not replace and _read_points(target) != points:
         raise ValueError(
             f"{algorithm!r} already has other runs on this problem than those of {source}: "

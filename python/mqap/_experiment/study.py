@@ -33,6 +33,10 @@ def _require(label: str, labels: Collection[str], kind: str) -> None:
         raise ValueError(f"the study has no {kind} {label!r}: it has {known}")
 
 
+def _restorable(error: Exception) -> ValueError:
+    return ValueError(f"{error}; run the experiment again to restore it")
+
+
 class Study:
     """The runs in a directory, as they were when it was loaded.
 
@@ -45,7 +49,10 @@ class Study:
         self._layout = layout = Layout(Path(directory).absolute())
         if not layout.manifest.is_file():
             raise ValueError(f"{directory} holds no study: it has no {layout.manifest.name}")
-        self._manifest = manifest = Manifest.read(layout)
+        try:
+            self._manifest = manifest = Manifest.read(layout)
+        except DamagedFileError as error:
+            raise _restorable(error) from None
         self._failures = tuple(_failures)
         self._problems: dict[str, Problem] = {}
         self._survey = survey = Survey()
@@ -92,7 +99,7 @@ class Study:
             if problem.checksum != self._manifest.problems[label]["checksum"]:
                 raise DamagedFileError(path, "it holds another problem")
         except (DamagedFileError, FileNotFoundError) as error:
-            raise ValueError(f"{error}; run the experiment again to restore it") from None
+            raise _restorable(error) from None
         return problem
 
     @property
