@@ -4,6 +4,7 @@ import sys
 from pathlib import Path
 
 import pytest
+
 from mqap._experiment.description import tomllib
 from mqap._extras import _PACKAGES, require
 
