@@ -10,4 +10,6 @@ mod python;
 pub mod restart;
 pub mod rng;
 pub mod search;
+#[cfg(test)]
+mod testing;
 pub mod weights;

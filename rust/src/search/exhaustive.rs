@@ -1,46 +1,169 @@
-//! Every assignment, one by one.
+//! The exact front, by visiting every feasible assignment.
+//!
+//! Facilities are placed depth first. Each level of the tree knows what every open placement would
+//! add to the costs so far, so an assignment takes a few multiplications whatever the problem's size.
+
+mod choices;
+mod count;
+mod level;
+#[cfg(test)]
+mod tests;
+
+pub use count::count;
 
 use crate::archive::Archive;
-use crate::error::{Error, Result};
-use crate::problem::Problem;
+use crate::problem::{MAX_OBJECTIVES, Problem};
+use choices::Choices;
+use level::{Level, Placement, Prices};
 
-const MOST_ASSIGNMENTS: u64 = 479_001_600;
+/// With this few facilities left, running into a dead end is cheaper than foreseeing it.
+const SHALLOW: usize = 6;
+/// The most placements priced between two reports.
+const REPORT_WORK: usize = 2048;
 
-pub fn count(problem: &Problem) -> Result<u64> {
-    let choices = (0..problem.facilities()).map(|placed| (problem.locations() - placed) as u64);
-    let count = choices.fold(1, u64::saturating_mul);
-    (count <= MOST_ASSIGNMENTS)
-        .then_some(count)
-        .ok_or_else(|| Error::invalid("this problem has more than 12! assignments"))
+/// Is told the assignments since its last call, and returns false to stop.
+type Progress<'a> = &'a mut (dyn FnMut(u64, &Archive) -> bool + 'a);
+
+/// Offers `archive` every feasible assignment, and says whether it came to the end.
+pub fn enumerate(problem: &Problem, archive: &mut Archive, progress: Progress) -> bool {
+    let run = match problem.objectives().len() {
+        1 => run::<1>,
+        2 => run::<2>,
+        3 => run::<3>,
+        4 => run::<4>,
+        5..=8 => run::<8>,
+        _ => run::<MAX_OBJECTIVES>,
+    };
+    run(problem, archive, progress)
 }
 
-/// False if `progress` stopped it.
-pub fn enumerate(
-    problem: &Problem,
-    archive: &mut Archive,
-    progress: &mut dyn FnMut(u64, &Archive) -> bool,
-) -> bool {
-    place(problem, &mut problem.complete(&[]), 0, archive, progress)
-}
-
-fn place(
-    problem: &Problem,
-    permutation: &mut [u16],
-    facility: usize,
-    archive: &mut Archive,
-    progress: &mut dyn FnMut(u64, &Archive) -> bool,
-) -> bool {
-    if facility == problem.facilities() {
-        archive.insert(&problem.evaluate(permutation), permutation);
-        return progress(1, archive);
+/// `M` is at least the number of objectives; spare lanes repeat the last.
+fn run<const M: usize>(problem: &Problem, archive: &mut Archive, progress: Progress) -> bool {
+    let lane = |lane: usize| &problem.objectives()[lane.min(problem.objectives().len() - 1)];
+    let size = problem.locations();
+    let prices = Prices::<M> {
+        size,
+        flows: std::array::from_fn(|index| lane(index).flow.values()),
+        distances: std::array::from_fn(|index| lane(index).distance.values()),
+    };
+    let alone = |facility: usize, location: u16| Placement {
+        location,
+        costs: std::array::from_fn(|index| {
+            let (objective, at) = (lane(index), usize::from(location));
+            let own =
+                objective.flow[(facility, facility)].wrapping_mul(objective.distance[(at, at)]);
+            own.wrapping_add(
+                objective
+                    .linear
+                    .as_ref()
+                    .map_or(0, |linear| linear[(facility, at)]),
+            )
+        }),
+    };
+    let choices = Choices::new(problem);
+    let mut root = Level::empty();
+    for (&facility, locations) in choices.order.iter().zip(&choices.locations) {
+        root.open
+            .extend(locations.iter().map(|&location| alone(facility, location)));
+        root.ends.push(root.open.len());
     }
-    (facility..permutation.len()).all(|other| {
-        permutation.swap(facility, other);
-        let allowed = problem
-            .mask()
-            .is_none_or(|mask| mask.allows(facility, permutation[facility].into()));
-        let going = !allowed || place(problem, permutation, facility + 1, archive, progress);
-        permutation.swap(facility, other);
-        going
-    })
+    let mut visitor = Visitor {
+        problem,
+        archive,
+        progress,
+        assignment: vec![0; problem.facilities()],
+        unreported: 0,
+        work: 0,
+        batch: (size * (size - 1) / 2).max(1) as u64,
+    };
+    let finished = descend(&prices, choices, root, &mut visitor).is_some();
+    (visitor.progress)(visitor.unreported, visitor.archive);
+    finished
+}
+
+/// `None` if it was stopped. A mask can make the tree thousands of levels deep, so no recursion.
+fn descend<const M: usize>(
+    prices: &Prices<M>,
+    mut choices: Choices,
+    root: Level<M>,
+    visitor: &mut Visitor,
+) -> Option<()> {
+    let order = choices.order.clone();
+    if order.len() <= 2 {
+        return root.finish(prices, &order, visitor);
+    }
+    let mut levels = vec![root];
+    levels.resize_with(order.len() - 1, Level::empty);
+    let mut depth = 0;
+    loop {
+        let (above, below) = levels.split_at_mut(depth + 1);
+        let (level, next) = (&mut above[depth], &mut below[0]);
+        if level.tried == level.ends[0] {
+            let Some(parent) = depth.checked_sub(1) else {
+                return Some(());
+            };
+            depth = parent;
+            continue;
+        }
+        let (chosen, left) = (level.open[level.tried], &order[depth..]);
+        level.tried += 1;
+        if left.len() > SHALLOW && !choices.fix(depth, chosen.location) {
+            continue;
+        }
+        visitor.assignment[left[0]] = chosen.location;
+        visitor.spend(level.open.len())?;
+        next.follow(level, chosen, prices, left);
+        match left.len() {
+            3 => next.finish(prices, &left[1..], visitor)?,
+            _ => depth += 1,
+        }
+    }
+}
+
+/// Offers assignments to the archive, and reports. Its methods give `None` to stop.
+struct Visitor<'a> {
+    problem: &'a Problem,
+    archive: &'a mut Archive,
+    progress: Progress<'a>,
+    assignment: Vec<u16>,
+    unreported: u64,
+    work: usize,
+    /// A neighbourhood's worth of assignments: no algorithm passes its budget by as much.
+    batch: u64,
+}
+
+impl Visitor<'_> {
+    #[inline(always)]
+    fn visit(&mut self, lanes: &[i64]) -> Option<()> {
+        if self.unreported == self.batch {
+            self.report()?;
+        }
+        self.spend(1)?;
+        self.unreported += 1;
+        let costs = if lanes.len() <= 4 {
+            lanes
+        } else {
+            &lanes[..self.archive.objectives()]
+        };
+        if !self.archive.refuses(costs) {
+            self.archive
+                .insert(costs, &self.problem.complete(&self.assignment));
+        }
+        Some(())
+    }
+
+    #[inline(always)]
+    fn spend(&mut self, work: usize) -> Option<()> {
+        self.work += work;
+        if self.work < REPORT_WORK {
+            Some(())
+        } else {
+            self.report()
+        }
+    }
+
+    fn report(&mut self) -> Option<()> {
+        self.work = 0;
+        (self.progress)(std::mem::take(&mut self.unreported), self.archive).then_some(())
+    }
 }
