@@ -108,8 +108,8 @@ def objective_index(objective: object, labels: Sequence[str]) -> int:
 
 def per_objective(given: PerObjective, labels: Sequence[str], what: str) -> dict[int, float]:
     """The values by column, less those that are None."""
-    if isinstance(given, Mapping):
-        values: dict[int, Any] = {objective_index(key, labels): given[key] for key in given}
+    if hasattr(given, "items"):  # A pandas series too, which goes by its labels.
+        values: dict[int, Any] = {objective_index(key, labels): v for key, v in given.items()}
         if len(values) < len(given):
             raise ValueError(f"the {what} give one objective twice")
     elif np.ndim(given) != 1:  # type: ignore[arg-type]

@@ -15,7 +15,7 @@ def write_atomic(path: PathLike, data: bytes | str) -> None:
 
     A link is followed, an existing file keeps its permissions, and a new one gets the usual ones.
     """
-    content = data.encode() if isinstance(data, str) else data
+    content = data.encode(errors="backslashreplace") if isinstance(data, str) else data
     with _blaming(path):
         if _is_stream(path):
             Path(path).write_bytes(content)
@@ -50,6 +50,8 @@ def _target(path: PathLike) -> Path:
         raise OSError(errno.EISDIR, "it is a directory")
     if not target.parent.is_dir():
         raise OSError(errno.ENOENT, "its directory does not exist")
+    with contextlib.suppress(FileNotFoundError):
+        target.stat()  # Fails for a name that is too long, or a loop of links.
     if target.exists() and not os.access(target, os.W_OK):
         raise OSError(errno.EACCES, "it is read-only")
     return target

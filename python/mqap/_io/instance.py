@@ -38,7 +38,8 @@ def read_instance(path: PathLike, encoding: str | None = None) -> Problem:
             data += file.read()
     text = decode(data, source, encoding)[0]
     del data
-    return _parse_instance(text, source, _SUFFIXES.sub("", Path(path).name))
+    name = os.fsencode(Path(path).name).decode(errors="replace")  # So that results can store it.
+    return _parse_instance(text, source, _SUFFIXES.sub("", name))
 
 
 def format_instance(problem: Problem) -> str:
@@ -70,9 +71,11 @@ def _parse_header(text: str, source: str) -> _Header:
     words = first[0].split(maxsplit=3)
     facilities, objectives = _FACILITIES.search(first[0]), _OBJECTIVES.search(first[0])
     if not facilities and not (words[0].lstrip("+-").isdigit() and (objectives or len(words) <= 3)):
+        hint = "; tables are read by read_tables, or --distances and --flows"
         raise ValueError(
             f"{place}: an instance begins with a line that gives its size, such as '12' or "
             f"'facilities = 12 objectives = 2', not {quoted(first[0])}"
+            + (hint if re.search(r"[,;\t]", first[0]) else "")
         )
     n = _count(facilities[1] if facilities else words[0], "locations", MAX_LOCATIONS, place)
     if objectives:

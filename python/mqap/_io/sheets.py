@@ -1,4 +1,4 @@
-"""Tables as CSV and .xlsx, in which names stay text and numbers lose no digit."""
+"""Tables as CSV and .xlsx, in which names stay text and integers lose no digit."""
 
 import io
 import re

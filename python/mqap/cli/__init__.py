@@ -1,6 +1,8 @@
 """The `mqap` command."""
 
 import importlib
+import io
+import sys
 import warnings
 from typing import Any
 
@@ -52,6 +54,8 @@ class _Commands(click.Group):
             formatter.write_dl(list(_COMMANDS.items()))
 
     def invoke(self, ctx: click.Context) -> Any:
+        if isinstance(sys.stdout, io.TextIOWrapper):  # The console may lack a name's letters.
+            sys.stdout.reconfigure(errors="backslashreplace")
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
             try:

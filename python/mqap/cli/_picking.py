@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import click
+import numpy as np
 
 from .. import _choose
 from .._io.numbers import Number, parse_number
 from .._problem import Problem
 from .._result import Result
-from .._solution import Solution, objective_labels
+from .._solution import Solution, format_cost, objective_labels
 
 
 @dataclass(frozen=True)
@@ -43,8 +44,20 @@ def parse_pick(
     if best is not None:
         target, limits = _objective(best, labels), _by_objective(caps, labels, "--cap")
         title = f"Best in {labels[target]}" + " under the caps" * bool(caps)
-        return Pick(title, lambda result: _choose.best(result, target, limits))
+        return Pick(title, lambda result: _choose.best(result, target, _as_shown(result, limits)))
     return KNEE if knee else None
+
+
+def _as_shown(result: Result, caps: dict[int, Number]) -> dict[int, Number]:
+    """A cap copied from a summary admits the real cost that was rounded to it."""
+    if result.objectives.dtype.kind == "i":
+        return caps
+    raised = {}
+    for column, cap in caps.items():
+        costs = result.objectives[:, column]
+        near = costs[np.isclose(costs, cap, rtol=1e-10, atol=0)].tolist()
+        raised[column] = max([cap, *(cost for cost in near if float(format_cost(cost)) == cap)])
+    return raised
 
 
 def _objective(word: str, labels: Sequence[str]) -> int:

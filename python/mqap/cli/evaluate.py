@@ -7,11 +7,12 @@ import click
 import numpy as np
 from numpy.typing import NDArray
 
+from .._fronts import non_dominated
 from .._io.listing import Listing
 from .._io.solutions import read_solutions
 from .._solution import aligned, objective_labels
 from ._summary import cost_ranges
-from .tables import load_problem, problem_options
+from .tables import load_problem, table_options
 
 _MOST_SHOWN = 10
 
@@ -43,6 +44,8 @@ def command(paths: tuple[str, ...], **options: Any) -> None:
     verdict = "every stated cost is right" if listing.stated[0] else "no costs are stated"
     click.echo(f"{paths[-1]}: {_count(costs)}, valid; {verdict}")
     click.echo("\n".join(aligned(cost_ranges(costs, problem.objective_names))))
+    if spare := len(costs) - len(non_dominated(costs)):
+        click.echo(f"Dominated by another, or equal to it in cost: {spare} of {len(costs)}")
 
 
 def _count(costs: NDArray[Any]) -> str:

@@ -1,10 +1,7 @@
 """`mqap solve`: from a problem to its front, and to one layout."""
 
 import contextlib
-import signal
 import sys
-import threading
-import time
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -17,12 +14,12 @@ from .._problem import Problem
 from .._result import Result
 from .._solve import solve
 from . import INTERRUPTED, _outputs, describe
+from ._interrupts import guarded_interrupts
 from ._picking import KNEE, Pick, parse_pick
 from ._summary import layout_summary, run_summary
 from .tables import load_problem, problem_options
 
 _SEARCH_OPTIONS = ("evaluations", "restarts", "seconds", "seed", "threads", "max_points")
-_GRACE_SECONDS = 2
 
 
 def count(word: str) -> float:
@@ -83,16 +80,17 @@ def command(
     if plot is not None:
         _outputs.check_plot(plot)
 
-    problem = load_problem(**options)
+    problem = load_problem(**options, quiet=quiet)
     pick = parse_pick(problem, *picking)
     if pick is None and (layout or _is_planners(problem)):
         pick = KNEE
     starts = [row for path in start for row in read_solutions(path, problem).rows]
     progress = sys.stderr.isatty() and not quiet
 
-    with _one_interrupt_at_a_time():
+    with guarded_interrupts() as guard:
         try:
             found = solve(problem, chosen, start=starts or None, progress=progress, **search)
+            guard.searching = False
         except KeyboardInterrupt as interrupt:
             partial: Result | None = getattr(interrupt, "result", None)
             if partial is None:
@@ -165,30 +163,8 @@ def _deliver(
             if layout is not None:
                 results.save_layout(solution, layout)
     elif len(result) == 1:
-        shown = [f"Each facility's location: {' '.join(map(str, result.permutations[0]))}"]
+        shown = [f"Each facility's location, from 0: {' '.join(map(str, result.permutations[0]))}"]
     if plot is not None:
         with attempt(plot):
             _outputs.save_plot(result, plot)
     return written + shown, failures
-
-
-@contextlib.contextmanager
-def _one_interrupt_at_a_time() -> Iterator[None]:
-    """Ctrl-C pressed twice in haste must not stop the front from being written."""
-    usual = signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    if not usual or threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    deaf_until = 0.0
-
-    def interrupt(*_: object) -> None:
-        nonlocal deaf_until
-        if time.monotonic() >= deaf_until:
-            deaf_until = time.monotonic() + _GRACE_SECONDS
-            raise KeyboardInterrupt
-
-    signal.signal(signal.SIGINT, interrupt)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
