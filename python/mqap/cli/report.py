@@ -1,0 +1,21 @@
+"""`mqap report`."""
+
+from pathlib import Path
+
+import click
+
+from mqap._experiment.study import Study
+
+
+@click.command("report")
+@click.argument("directory", metavar="DIR", type=click.Path(path_type=Path))
+@click.option(
+    "--output",
+    "-o",
+    metavar="FILE",
+    type=click.Path(path_type=Path),
+    help="Where to write the page.  [default: DIR/report.html]",
+)
+def command(directory: Path, output: Path | None) -> None:
+    """Write the tables, tests and plots of the study in DIR as one self-contained web page."""
+    click.echo(f"Wrote {Study.load(directory).report(output)}.")

@@ -1,0 +1,137 @@
+"""An assignment drawn on the floor plan."""
+
+from __future__ import annotations
+
+import textwrap
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mqap._points import Floats
+from mqap._problem import Problem
+from mqap.plot._axes import AS_TEXT, GREY, axes, objective_names
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_LABELS = 120
+
+
+def layout(
+    problem: Problem,
+    solution: Any = None,
+    ax: Axes | None = None,
+    *,
+    objective: int | str = 0,
+    flows: int = 15,
+) -> Axes:
+    """Draw each facility at its location, with the `flows` heaviest flows of one objective.
+
+    `solution` is a `Solution`, a permutation or a mapping from facility to location; the default
+    is the problem's current layout. A line's width is the flow of both directions together. Storeys
+    are drawn one above the other. A problem without coordinates is laid out from its distances.
+    """
+    if not isinstance(problem, Problem):
+        raise TypeError(f"expected a Problem, not a {type(problem).__name__}")
+    chosen = problem.current if solution is None else getattr(solution, "permutation", solution)
+    if chosen is None:
+        raise ValueError("the problem has no current layout, so give a solution to draw")
+    if not isinstance(flows, int | np.integer) or flows < 0:
+        raise ValueError(f"flows must be a whole number from 0, not {flows!r}")
+    assignment = problem.assignment(chosen)
+    index = _objective_index(problem, objective)
+    places = _places(problem, index)
+    ax = axes(ax, grid=False)
+    drawn = _draw_flows(ax, places[assignment], problem.flows[index], flows)
+    _draw_places(ax, problem, places, assignment)
+    name = objective_names(None, [problem], problem.n_objectives)[index]
+    heaviest = f"the {drawn} heaviest flows" if drawn > 1 else "the heaviest flow"
+    ax.set_title(f"{name}: {heaviest}" if drawn else "", **AS_TEXT)
+    ax.set_aspect("equal", adjustable="datalim")
+    ax.margins(0.12)
+    if problem.coordinates is None:
+        ax.set(xticks=[], yticks=[], xlabel="positions estimated from the distances")
+        ax.spines[["left", "bottom"]].set_visible(False)
+    return ax
+
+
+def _objective_index(problem: Problem, objective: int | str) -> int:
+    names = problem.objective_names or ()
+    if objective in names:
+        return names.index(objective)
+    if isinstance(objective, int | np.integer) and 0 <= objective < problem.n_objectives:
+        return int(objective)
+    choices = [f"0 to {problem.n_objectives - 1}", *map(repr, names)]
+    raise ValueError(f"there is no objective {objective!r}: choose from {', '.join(choices)}")
+
+
+def _places(problem: Problem, objective: int) -> Floats:
+    if problem.coordinates is None:
+        distances = problem.distances
+        return _embedding(distances[objective] if distances.ndim == 3 else distances)
+    places = np.zeros((problem.n_locations, 3))
+    places[:, : problem.coordinates.shape[1]] = problem.coordinates
+    plan, height = places[:, :2], places[:, 2]
+    floors = np.unique(height)
+    if len(floors) > max(4, len(places) // 3):
+        return plan + np.outer(height, [0.35, 0.35])
+    # A few storeys are drawn one above the other, each clear of the last.
+    storey = np.ptp(plan[:, 1]) + (0.25 * np.ptp(plan, axis=0).max() or 1.0)
+    return plan + np.outer(np.searchsorted(floors, height), [0, storey])
+
+
+def _embedding(distances: NDArray[Any]) -> Floats:
+    """Classical multidimensional scaling into the plane."""
+    squares = (distances / 2 + distances.T / 2) ** 2
+    np.fill_diagonal(squares, 0)
+    centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
+    values, vectors = np.linalg.eigh(-centred / 2)
+    leading = (vectors * np.sqrt(np.maximum(values, 0)))[:, :-3:-1]
+    return np.pad(leading, [(0, 0), (0, 2 - leading.shape[1])])
+
+
+def _draw_flows(ax: Axes, positions: Floats, flow: NDArray[Any], count: int) -> int:
+    from matplotlib.collections import LineCollection
+
+    sizes = np.abs(flow.astype(np.float64))
+    both_ways = np.triu(sizes + sizes.T, 1)
+    first, second = np.nonzero(both_ways)
+    heaviest = np.argsort(-both_ways[first, second], kind="stable")[:count][::-1]
+    first, second = first[heaviest], second[heaviest]
+    if len(heaviest):
+        shares = both_ways[first, second] / both_ways.max()
+        start, end = positions[first, None], positions[second, None]
+        # Arcs, because straight lines along a row of rooms would hide each other.
+        along = np.linspace(0, 1, 25)[:, None]
+        sideways = (end - start)[..., ::-1] * [-1, 1]
+        arcs = start + along * (end - start) + 0.4 * along * (1 - along) * sideways
+        widths = 0.6 + 6.4 * shares
+        ax.add_collection(LineCollection(list(arcs), linewidths=widths, colors="C1", alpha=0.65))
+    return len(heaviest)
+
+
+def _draw_places(ax: Axes, problem: Problem, places: Floats, assignment: NDArray[Any]) -> None:
+    spare = np.setdiff1d(np.arange(len(places)), assignment)
+    x, y = places.T
+    ax.scatter(x[assignment], y[assignment], s=16, color="C0", zorder=2)
+    ax.scatter(x[spare], y[spare], s=16, facecolors="white", edgecolors=GREY, zorder=2)
+    if len(places) > _MOST_LABELS:
+        return
+    size = 8 if len(places) <= 40 else 6
+    style: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": size, **AS_TEXT}
+    box = {"boxstyle": "round,pad=0.35", "linewidth": 0.8}
+    facilities, rooms = problem.facility_names, problem.location_names
+    for location in spare:
+        empty = {**box, "facecolor": "white", "edgecolor": GREY, "linestyle": ":"}
+        text = _wrapped(rooms[location]) if rooms else "empty"
+        ax.text(x[location], y[location], text, color=GREY, bbox=empty, **style)
+    for facility, location in enumerate(assignment):
+        text = _wrapped(facilities[facility]) if facilities else str(facility)
+        label = f"{text}\n({_wrapped(rooms[location])})" if rooms else text
+        taken = {**box, "facecolor": "#e8f1fa", "edgecolor": "C0"}
+        ax.text(x[location], y[location], label, bbox=taken, **style)
+
+
+def _wrapped(name: str) -> str:
+    return textwrap.fill(name, 12, break_long_words=False)
