@@ -59,7 +59,7 @@ def short_runs(directory: Path, runs: int, evaluations: int = 1000) -> None:
         "reading every result": seconds_of(lambda: study.results(*cell)),
     }
     print(f"\n{len(study):,} runs of SPLS on {problem.name}, {evaluations:,} evaluations each")
-    table = Table("work".ljust(max(map(len, measures))), "seconds", "ms a run")
+    table = Table("work", "seconds", "ms a run")
     for work, seconds in measures.items():
         table.row(work, f"{seconds:.2f}", f"{1000 * seconds / runs:.2f}")
 

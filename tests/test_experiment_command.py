@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 from click.testing import CliRunner
 
@@ -41,6 +43,11 @@ def test_a_file_with_every_kind_of_entry(tmp_path):
     assert study.result("KC10-2fl-1uni", "SGSLS", 5) == expected
     assert study.result("drei ü", "two threads", 3).threads == 2
     assert len(list(tmp_path.glob("out/*/*.txt"))) == 5
+
+
+def test_the_example_runs(tmp_path):
+    outcome = invoke(tmp_path, (Path(__file__).parents[1] / "examples/study.toml").read_text())
+    assert (outcome.exit_code, "30 finished, 0 missing" in outcome.output) == (0, True)
 
 
 def test_failed_runs_are_reported_at_the_end(tmp_path):

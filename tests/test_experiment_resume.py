@@ -2,12 +2,13 @@ import errno
 import json
 import os
 import shutil
+import subprocess
 
 import pytest
 
 import mqap
 from mqap._experiment.records import seal
-from study_support import LARGER, PROBLEMS, SMALL, all_results, experiment, run, run_files
+from study_support import LARGER, PROBLEMS, SMALL, all_results, experiment, python, run, run_files
 
 
 @pytest.mark.parametrize(
@@ -156,22 +157,37 @@ def test_versions_are_mixed_only_on_request(tmp_path):
 def test_a_full_disk_loses_nothing(tmp_path, monkeypatch, room):
     rule = mqap.PaperBudget(restarts=5, runs=2)
     expected = all_results(run(tmp_path / "unbroken", evaluations=rule))
-    writes = iter(range(room))
+    writes, replace = iter(range(room)), os.replace
 
-    def fsync(descriptor):
+    def replace_while_there_is_room(draft, path):
         if next(writes, None) is None:
-            os.ftruncate(descriptor, 10)
             raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+        replace(draft, path)
 
     directory = tmp_path / "full"
     with monkeypatch.context() as patch:
-        patch.setattr(os, "fsync", fsync)
+        patch.setattr(os, "replace", replace_while_there_is_room)
         with pytest.raises(OSError, match=r"No space left.*run again to resume"):
             run(directory, evaluations=rule)
     assert not list(directory.rglob("*.tmp"))
     before = run_files(directory)
     assert all_results(run(directory, evaluations=rule)) == expected
     assert run_files(directory).items() >= before.items()
+
+
+def test_a_write_cut_short_by_the_system_leaves_no_torn_file(tmp_path):
+    pytest.importorskip("resource")
+    expected = all_results(run(tmp_path / "unbroken"))
+    sizes = sorted(map(len, run_files(tmp_path / "unbroken").values()))
+    script = (
+        "from study_support import *; from resource import *; "
+        f"setrlimit(RLIMIT_FSIZE, ({sizes[-1] - 100},) * 2); run('runs')"
+    )
+    with python("-B", "-c", script, cwd=tmp_path, stderr=subprocess.PIPE) as limited:
+        assert "run again to resume" in limited.communicate(timeout=60)[1]
+    study = mqap.Study.load(tmp_path / "runs")
+    assert study.missing and not study.damaged
+    assert all_results(run(tmp_path / "runs")) == expected
 
 
 def test_drafts_of_a_killed_writer_are_removed(tmp_path, monkeypatch):

@@ -14,23 +14,9 @@ from mqap._experiment.manifest import Manifest
 from mqap._experiment.pools.base import Pool
 from mqap._experiment.records import DamagedFileError, StudyWarning, pack, plain, seal, unseal
 from mqap._experiment.runs import Setting, Survey
-from mqap._io.atomic import write_atomic
+from mqap._experiment.storage import refresh, store_run
 from mqap._presets import MPLS
 from mqap._problem import Problem
-
-
-def _store(path: Path, content: bytes) -> None:
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        write_atomic(path, content)
-    except OSError as error:
-        reason = f"{error.strerror or error} (finished runs are kept: run again to resume)"
-        raise OSError(error.errno, reason, str(path)) from error
-
-
-def _refresh(path: Path, content: bytes) -> None:
-    if not path.exists() or path.read_bytes() != content:
-        _store(path, content)
 
 
 def _store_problem(path: Path, label: str, problem: Problem) -> None:
@@ -40,7 +26,7 @@ def _store_problem(path: Path, label: str, problem: Problem) -> None:
         pass
     except DamagedFileError as error:
         warnings.warn(f"{error}; writing it again", StudyWarning, stacklevel=4)
-    _refresh(path, seal("problem", {"label": label, "problem": pack(problem._to_dict())}))
+    refresh(path, seal("problem", {"label": label, "problem": pack(problem._to_dict())}))
 
 
 def _stored_manifest(layout: Layout) -> Manifest:
@@ -146,7 +132,7 @@ class Runner:
         self._layout.remove_temporaries()
         for label, problem in self._problems.items():
             _store_problem(self._layout.problem(label), label, problem)
-        _refresh(self._layout.manifest, self._manifest.encode())
+        refresh(self._layout.manifest, self._manifest.encode())
 
         if self._budget_jobs:
             known = self._budgeted()
@@ -154,7 +140,7 @@ class Runner:
             for label, rule in self._rules.items():
                 self._measure_budget(label, rule)
             self._jobs |= self._missing(p for p in self._budgeted() if p not in known)
-            _refresh(self._layout.manifest, self._manifest.encode())
+            refresh(self._layout.manifest, self._manifest.encode())
         total = len(self._budgeted()) * len(self._algorithms) * len(self._seeds)
         self._execute(self._jobs, pool, progress, "runs", total)
         return sorted(self._failures, key=lambda f: (f.problem, f.algorithm, f.seed))
@@ -174,5 +160,5 @@ class Runner:
                     self._failures.append(outcome)
                     bar.set_postfix(failed=len(self._failures), refresh=False)
                 else:
-                    _store(jobs[job], outcome)
+                    store_run(jobs[job], outcome)
                 bar.update()
