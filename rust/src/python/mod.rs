@@ -3,6 +3,7 @@
 mod algorithm;
 mod archive;
 mod convert;
+mod numbers;
 mod operators;
 mod problem;
 mod run;
@@ -45,6 +46,8 @@ mod _core {
     use super::archive::{PyArchive, select, select_real};
     #[pymodule_export]
     use super::convert::first_fault;
+    #[pymodule_export]
+    use super::numbers::{parse_integers, parse_reals};
     #[pymodule_export]
     use super::operators::{
         distance, lattice, mutate, mutate_weights, path_guided, rotate, translate,
