@@ -11,10 +11,11 @@ from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
-import mqap
 import numpy as np
-from mqap import _core
 from numpy.typing import NDArray
+
+import mqap
+from mqap import _core
 
 T = TypeVar("T")
 

@@ -11,10 +11,11 @@ from itertools import islice
 from statistics import median
 from typing import Any
 
+from numpy.typing import NDArray
+
 import common
 import mqap
 from common import Table, heading
-from numpy.typing import NDArray
 from rivals import SOLVERS
 
 # The coverage that the cuda_mqap project publishes for an RTX 2060. For three objectives it is

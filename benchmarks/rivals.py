@@ -5,9 +5,10 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import mqap
 import numpy as np
 from numpy.typing import NDArray
+
+import mqap
 
 Solver = Callable[[mqap.Problem, float, int], NDArray[Any]]
 

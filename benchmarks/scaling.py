@@ -4,11 +4,12 @@ import time
 from argparse import Namespace
 from statistics import median
 
-import mqap
 import numpy as np
+from numpy.typing import NDArray
+
+import mqap
 import workloads
 from common import Table, heading, in_processes, is_chosen, system_field
-from numpy.typing import NDArray
 
 SIZES = (100, 200, 400, 700, 1000)
 ARCHIVE_SIZES = (10**4, 10**5, 10**6)

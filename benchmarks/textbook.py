@@ -5,8 +5,9 @@ import subprocess
 import sys
 from pathlib import Path
 
-import mqap
 import numpy as np
+
+import mqap
 
 _PROBE_PAIRS = 10**6
 

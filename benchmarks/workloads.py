@@ -5,10 +5,11 @@ from collections.abc import Callable
 from statistics import median
 from typing import Any
 
-import mqap
 import numpy as np
-from common import published
 from numpy.typing import NDArray
+
+import mqap
+from common import published
 
 
 def neighbourhood_seconds(problem: mqap.Problem, algorithm: str, **arguments: Any) -> float:

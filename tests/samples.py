@@ -1,7 +1,8 @@
 """Small seeded problems, and the slow, obvious versions of what the package computes."""
 
-import mqap
 import numpy as np
+
+import mqap
 
 
 def random_problem(n=10, m=2, *, k=None, seed=0, real=False, **options):

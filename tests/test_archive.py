@@ -2,12 +2,13 @@ import copy
 import math
 import pickle
 
-import mqap
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
+
+import mqap
 from samples import at_most, plain_front, rows
 
 SMALL = st.integers(0, 12)

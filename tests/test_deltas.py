@@ -1,10 +1,11 @@
 """Every back end's incrementally updated deltas, against full evaluation."""
 
-import mqap
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+
+import mqap
 from mqap import _core
 from samples import exchanged, plain_costs, random_problem
 

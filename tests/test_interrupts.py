@@ -4,8 +4,9 @@ import subprocess
 import sys
 import threading
 
-import mqap
 import pytest
+
+import mqap
 from mqap import _run
 from samples import random_problem, rows
 

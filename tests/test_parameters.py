@@ -4,8 +4,9 @@ import dataclasses
 import json
 import pickle
 
-import mqap
 import pytest
+
+import mqap
 from mqap._algorithms import BY_NAME, PAPER, from_name
 from samples import random_problem, rows
 

@@ -4,10 +4,11 @@ import json
 import pickle
 from decimal import Decimal
 
-import mqap
 import numpy as np
 import pandas as pd
 import pytest
+
+import mqap
 from samples import plain_costs, random_problem
 
 D = np.array([[0, 1, 4], [2, 0, 3], [5, 7, 0]])
@@ -89,10 +90,10 @@ def huge(*shape):
         ({"distances": [D, D]}, ValueError, "2 matrices and flows 1"),
         ({"distances": []}, ValueError, "empty"),
         ({"distances": "d.csv"}, TypeError, "not str"),
-        ({"flows": [[0, 1], [1]]}, ValueError, "rows differ in length"),
-        ({"flows": [[0, 1], [np.nan, 0]]}, ValueError, r"flows\[1, 0\] is nan"),
-        ({"flows": [[0, np.inf], [1, 0]]}, ValueError, r"flows\[0, 1\] is inf"),
-        ({"flows": [[0, None], [1, 0]]}, TypeError, r"flows\[0, 1\]"),
+        ({"flows": [[0, 1, 2], [1], [2]]}, ValueError, "rows differ in length"),
+        ({"flows": np.where(np.eye(3, k=-1), np.nan, F)}, ValueError, r"flows\[1, 0\] is nan"),
+        ({"flows": np.where(np.eye(3, k=1), np.inf, F)}, ValueError, r"flows\[0, 1\] is inf"),
+        ({"flows": np.where(np.eye(3, k=1), None, F)}, TypeError, r"flows\[0, 1\]"),
         ({"flows": F * 1j}, TypeError, "real numbers"),
         ({"flows": F.astype(str)}, TypeError, "text"),
         ({"flows": np.ma.masked_equal(F, 9)}, ValueError, "masked"),

@@ -2,9 +2,10 @@ import dataclasses
 import json
 import pickle
 
-import mqap
 import numpy as np
 import pytest
+
+import mqap
 from samples import plain_front, random_problem, rows
 
 

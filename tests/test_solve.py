@@ -2,9 +2,10 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
-import mqap
 import numpy as np
 import pytest
+
+import mqap
 from mqap import _core
 from mqap._algorithms import BY_NAME
 from samples import exchanged, plain_front, random_problem, rows

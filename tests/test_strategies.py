@@ -4,9 +4,10 @@ import json
 import math
 import pickle
 
-import mqap
 import numpy as np
 import pytest
+
+import mqap
 from samples import plain_front, random_problem, rows
 
 

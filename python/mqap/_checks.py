@@ -1,14 +1,18 @@
 """Checks of single values, shared by everything that takes a parameter."""
 
+from __future__ import annotations
+
 import math
 import numbers
-import secrets
+import os
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 LARGEST_COUNT = 2**63 - 1
+# Quoted, since numpy loads its random module only when that is first touched.
+Seed: TypeAlias = "int | np.random.Generator | None"
 
 
 def _require_number(value: object, what: str) -> None:
@@ -58,11 +62,11 @@ def choice(value: object, what: str, options: Sequence[str]) -> str:
     return value.lower()
 
 
-def seed_of(seed: int | np.random.Generator | None) -> int:
+def seed_of(seed: Seed) -> int:
     """A checked seed, or a drawn one that survives JSON and spreadsheets (below 2**53)."""
     if seed is None:
-        return secrets.randbits(53)
-    if isinstance(seed, np.random.Generator):
+        return int.from_bytes(os.urandom(8), "little") >> 11
+    if not isinstance(seed, int) and isinstance(seed, np.random.Generator):
         return int(seed.integers(2**53))
     return whole(seed, "seed", 0, 2**64 - 1)
 

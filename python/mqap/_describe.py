@@ -1,5 +1,6 @@
 """Plain JSON data that identifies a user's object, the same in every process."""
 
+import copyreg
 import json
 import math
 import types
@@ -49,7 +50,8 @@ def _qualified(named: Any) -> str:
 def _state(value: Any) -> Any:
     """What a copy of `value` is built from."""
     try:
-        recipe = value.__reduce_ex__(2)
+        reduce = copyreg.dispatch_table.get(type(value))
+        recipe: Any = value.__reduce_ex__(2) if reduce is None else reduce(value)
     except TypeError:
         return None
     if isinstance(recipe, str):

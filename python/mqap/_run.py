@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 from mqap import _core, _fronts
 from mqap._frozen import seal
 from mqap._problem import Problem
-from mqap._progress import Observer, Progress
+from mqap._progress import Observer, Progress, observer
 from mqap._result import Result
 from mqap._trace import Trace
 
@@ -30,23 +31,21 @@ class Run:
     start: NDArray[np.int64] | None = None
     plugin: object = None
 
-    def execute(self, observer: Observer | None = None) -> Result:
+    def execute(self, progress: bool | Observer = False) -> Result:
         # The outcome stays in this object, so no interrupt can fall between it and a variable.
-        native = _core.Run()
-        set_up = time.perf_counter() - self.began
-
-        def report(evaluations: int, restarts: int, seconds: float, points: int, f: float) -> None:
-            if observer is not None:
-                observer(Progress(evaluations, restarts, seconds + set_up, points, f))
-
+        native, set_up = _core.Run(), 0.0
         try:
-            native.execute(
-                self.problem._native,
-                (self.kind, self.parameters, self.plugin),
-                self._options(set_up),
-                None if observer is None else report,
-            )
-            return self._result(native, set_up)
+            with observer(progress, self.name) as report:
+                # The result needs the checksum, whose time for a large problem is part of set-up.
+                _ = self.problem.checksum
+                set_up = time.perf_counter() - self.began
+                native.execute(
+                    self.problem._native,
+                    (self.kind, self.parameters, self.plugin),
+                    self._options(set_up),
+                    None if report is None else partial(_relay, report, set_up),
+                )
+                return self._result(native, set_up)
         except KeyboardInterrupt as interrupt:
             vars(interrupt)["result"] = self._interrupted_result(native, set_up)
             raise
@@ -113,3 +112,8 @@ class Run:
         if len(kept) > (self.parameters["max_points"] or len(kept)):
             return objectives, permutations
         return costs[kept], np.concatenate([start, permutations])[kept]
+
+
+def _relay(report: Observer, set_up: float, *figures: Any) -> None:
+    progress = Progress(*figures)
+    report(progress._replace(seconds=progress.seconds + set_up))

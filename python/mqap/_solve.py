@@ -13,13 +13,12 @@ from mqap._algorithms import Exhaustive, Hybrid, TabuSearch, from_name
 from mqap._arrays import assignments, shape_of, weight_vector
 from mqap._plugin import Plugin
 from mqap._problem import Layout, Problem, require_problem
-from mqap._progress import Observer, observer
+from mqap._progress import Observer
 from mqap._result import Result
 from mqap._run import Run
 from mqap.weights import _BUILT_IN
 
 _KINDS = (LocalSearch, Hybrid, TabuSearch, Exhaustive)
-_MOST_THREADS = 1024
 
 
 def solve(
@@ -39,7 +38,7 @@ def solve(
 
     The first budget that is reached stops the run; without one, a counted default applies. The
     same seed, counted budget and number of threads give the same result. Ctrl-C raises a
-    KeyboardInterrupt whose `result` holds the front so far.
+    KeyboardInterrupt whose `result` holds the front so far, or None if the search had not begun.
 
     Args:
         algorithm: an algorithm or its name; by default `Hybrid()`.
@@ -65,15 +64,14 @@ def solve(
         parameters=algorithm.parameters,
         budget=checked_budget(evaluations, restarts, seconds),
         seed=_checks.seed_of(seed),
-        threads=_checks.whole(threads, "threads", most=_MOST_THREADS),
+        threads=_checks.whole(threads, "threads"),
         start=None if start is None else _checked_start(problem, start),
         began=began,
     )
     strategy = algorithm.weights if isinstance(algorithm, LocalSearch) else None
     if strategy is not None and type(strategy) not in _BUILT_IN:
         run.plugin = Plugin(strategy, run.seed)
-    with observer(progress, algorithm.name) as report:
-        return run.execute(report)
+    return run.execute(progress)
 
 
 def local_search(

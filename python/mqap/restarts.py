@@ -11,8 +11,6 @@ from mqap._problem import Problem, require_problem
 
 __all__ = ["Random", "Stochastic", "distance", "mutate", "path_guided", "random"]
 
-_Seed = int | np.random.Generator | None
-
 
 @dataclass(frozen=True)
 class Random(_pieces.Parameters):
@@ -28,18 +26,20 @@ class Stochastic(_pieces.StochasticParameters):
     """
 
 
-def random(problem: Problem, seed: _Seed = None) -> NDArray[np.int64]:
+def random(problem: Problem, seed: _checks.Seed = None) -> NDArray[np.int64]:
     """A random assignment that obeys the problem's `allowed`."""
     return require_problem(problem)._native.random(_checks.seed_of(seed))
 
 
-def mutate(p: ArrayLike, q: int, seed: _Seed = None) -> NDArray[np.int64]:
+def mutate(p: ArrayLike, q: int, seed: _checks.Seed = None) -> NDArray[np.int64]:
     """Move `q` random facilities round one cycle, so that exactly `q` positions change."""
     permutation = _permutation(p, "p")
     return _core.mutate(permutation, _size(q, permutation), _checks.seed_of(seed))
 
 
-def path_guided(p: ArrayLike, other: ArrayLike, q: int, seed: _Seed = None) -> NDArray[np.int64]:
+def path_guided(
+    p: ArrayLike, other: ArrayLike, q: int, seed: _checks.Seed = None
+) -> NDArray[np.int64]:
     """Make q - 1 exchanges on `p`, each of which puts a facility where `other` has it.
 
     Parents closer than q + 2 get a mutation instead.

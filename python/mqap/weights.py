@@ -32,8 +32,6 @@ __all__ = [
     "translate",
 ]
 
-_Seed = int | np.random.Generator | None
-
 
 @runtime_checkable
 class Strategy(Protocol):
@@ -53,7 +51,7 @@ class Strategy(Protocol):
 class _BuiltIn(_pieces.Parameters):
     _state: _core.Strategy | None = None
 
-    def ask(self, front: ArrayLike, rng: _Seed = None) -> NDArray[np.float64]:
+    def ask(self, front: ArrayLike, rng: _checks.Seed = None) -> NDArray[np.float64]:
         """The next weights, given the (r, m) costs of a front, which may have no rows."""
         costs = finite_array(front, "front")
         if costs.ndim != 2:
@@ -141,7 +139,7 @@ def lattice(n_objectives: int, n_weights: int = 11) -> NDArray[np.float64]:
 
 
 def rotate(
-    w: ArrayLike, others: ArrayLike, seed: _Seed = None, *, variance: float = 0.05
+    w: ArrayLike, others: ArrayLike, seed: _checks.Seed = None, *, variance: float = 0.05
 ) -> NDArray[np.float64]:
     """Turn `w` about the mean of the other parents by `z * pi / 2`, with z ~ N(0, variance).
 
@@ -151,13 +149,15 @@ def rotate(
 
 
 def translate(
-    w: ArrayLike, others: ArrayLike, seed: _Seed = None, *, variance: float = 0.05
+    w: ArrayLike, others: ArrayLike, seed: _checks.Seed = None, *, variance: float = 0.05
 ) -> NDArray[np.float64]:
     """Move `w` by `z * |w - c|` along each vector of a basis; c is the mean of all parents."""
     return _core.translate(*_parents(w, others), *_randomness(variance, seed))
 
 
-def mutate(w: ArrayLike, seed: _Seed = None, *, variance: float = 0.05) -> NDArray[np.float64]:
+def mutate(
+    w: ArrayLike, seed: _checks.Seed = None, *, variance: float = 0.05
+) -> NDArray[np.float64]:
     """Add a fresh z ~ N(0, variance) to each weight."""
     return _core.mutate_weights(weight_vector(w, "w").tolist(), *_randomness(variance, seed))
 
@@ -168,5 +168,5 @@ def _parents(w: ArrayLike, others: ArrayLike) -> tuple[list[float], list[list[fl
     return main.tolist(), weight_vectors(rows, "others", len(main))
 
 
-def _randomness(variance: float, seed: _Seed) -> tuple[float, int]:
+def _randomness(variance: float, seed: _checks.Seed) -> tuple[float, int]:
     return _pieces.checked_variance(variance), _checks.seed_of(seed)
