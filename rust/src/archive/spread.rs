@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use super::{Archive, extent};
 
-/// Farthest-point selection spreads best, and is used while it needs no more arithmetic than this.
-const FARTHEST_WORK: usize = if cfg!(test) { 1 << 12 } else { 1 << 26 };
+/// Farthest-point selection spreads best, and is used while it takes at most about 10 ms.
+const FARTHEST_WORK: usize = if cfg!(test) { 1 << 12 } else { 1 << 23 };
 
 /// Marks `keep` members, in the order of `Archive::member`.
 pub(super) fn choose(archive: &Archive, keep: usize) -> Vec<bool> {
