@@ -3,6 +3,7 @@
 mod algorithm;
 mod archive;
 mod convert;
+mod handover;
 mod numbers;
 mod operators;
 mod problem;

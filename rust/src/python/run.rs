@@ -8,9 +8,10 @@ use pyo3::types::PyDict;
 
 use super::algorithm::{self, Description};
 use super::convert::{Table, detached, table, vector, widen};
+use super::handover::Handover;
 use super::problem::PyProblem;
 use crate::problem::RealFront;
-use crate::search::{self, Outcome, Progress};
+use crate::search::{self, Outcome, Progress, StopReason};
 
 /// Keeps the outcome even when `execute` raises, so that Ctrl-C does not lose the front.
 #[pyclass(module = "mqap._core")]
@@ -67,17 +68,22 @@ impl Run {
         let core = problem.get().core();
         let algorithm = algorithm::algorithm(problem, algorithm)?;
         let options = algorithm::options(core, options)?;
-        let mut raised = None;
+        let mut handover = Handover::new(core, problem.get().is_integer(), options.limits.seconds);
+        let (mut raised, mut out_of_time) = (None, false);
         let mut observe = |progress| {
             if raised.is_none() {
                 raised = report(observer.as_ref(), progress).err();
             }
-            raised.is_none()
+            out_of_time |= handover.is_due(&progress);
+            raised.is_none() && !out_of_time
         };
         let mut outcome = detached(problem.py(), || {
             search::solve(core, algorithm, &options, &mut observe)
         })??;
         let raised = raised.or(outcome.failure.take().map(PyErr::from));
+        if out_of_time && raised.is_none() && outcome.stop_reason == StopReason::Interrupted {
+            outcome.stop_reason = StopReason::Seconds;
+        }
         self.0 = Some((problem.clone().unbind(), outcome));
         raised.map_or(Ok(()), Err)
     }
