@@ -98,6 +98,16 @@ def test_twice_while_the_result_is_being_built(monkeypatch):
     assert_holds_a_front(caught.value, problem)
 
 
+def test_before_the_search_begins(monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(_run, "observer", interrupt)
+    with pytest.raises(KeyboardInterrupt) as caught:
+        mqap.solve(random_problem(), restarts=1)
+    assert caught.value.result is None
+
+
 def test_a_progress_function_ends_the_run_by_raising():
     reports = []
 

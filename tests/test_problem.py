@@ -87,7 +87,7 @@ def huge(*shape):
         ({"flows": [F, huge(10**6, 10**6)]}, ValueError, r"flows\[1\] has shape"),
         ({"linear": huge(10**6, 10**6)}, ValueError, "linear must have shape"),
         ({"distances": D[:2]}, ValueError, r"distances must have shape.*\(2, 3\)"),
-        ({"distances": [D, D]}, ValueError, "2 matrices and flows 1"),
+        ({"distances": [D, D], "flows": [F]}, ValueError, "2 matrices and flows 1"),
         ({"distances": []}, ValueError, "empty"),
         ({"distances": "d.csv"}, TypeError, "not str"),
         ({"flows": [[0, 1, 2], [1], [2]]}, ValueError, "rows differ in length"),
@@ -181,3 +181,11 @@ def test_a_problem_is_an_immutable_value(scale):
         problem.name = "other"
     assert problem != problem.replace(name="other")
     assert repr(problem).startswith("Problem('shop', facilities=3, locations=3, objectives=1")
+
+
+def test_one_flow_goes_with_each_distance_matrix():
+    flow = F.copy()
+    problem = mqap.Problem([D, D**2], flow)
+    flow += 1
+    assert problem == mqap.Problem([D, D**2], [F, F])
+    assert problem.flows.shape == (2, 3, 3)

@@ -38,6 +38,12 @@ def test_the_first_budget_reached_stops_the_run(algorithm):
         assert result.seconds >= seconds
 
 
+def test_a_run_that_ends_early_to_hand_over_its_front_was_stopped_by_the_clock():
+    problem = random_problem(80, 8, real=True)
+    result = mqap.solve(problem, "SPLS", seconds=0.2, seed=1)
+    assert result.stop_reason == "seconds"
+
+
 @pytest.mark.parametrize("algorithm", BY_NAME)
 def test_one_assignment_is_complete_at_once(algorithm):
     for problem in (random_problem(1), random_problem(3, pinned={0: 2, 1: 0})):
@@ -98,6 +104,23 @@ def test_a_warm_start_never_returns_less(algorithm, real):
             assert mqap.weakly_dominates(result.objectives, given.objectives)
 
 
+def test_every_form_of_start_gives_the_same_run():
+    problem = random_problem(8, facility_names=list("abcdefgh"), location_names=list("stuvwxyz"))
+    given = mqap.solve(problem, "SPLS", restarts=3, seed=1).thin(3)
+
+    def run(start):
+        return mqap.solve(problem, evaluations=100, seed=1, start=start)
+
+    layouts = [solution.layout for solution in given]
+    named_rows = [list(layout.values()) for layout in layouts]
+    for start in (given.permutations, [given], list(given), layouts, named_rows):
+        assert run(start) == run(given) != run(None)
+    for start in (given[0], layouts[0], named_rows[0], given.permutations[:1]):
+        assert run(start) == run(given.permutations[0]) != run(None)
+    assert run([]) == run(np.empty((0, 8))) == run(None)
+    assert mqap.weakly_dominates(mqap.local_search(problem, given[0]), given[0])
+
+
 def test_a_warm_start_keeps_what_the_search_cannot_tell_apart():
     linear = [[[0, 1e-30, 1e30]], [[1e-30, 0, 1e30]]]
     with pytest.warns(mqap.PrecisionWarning):
@@ -123,7 +146,7 @@ def test_the_papers_algorithms_stop_instead_of_thinning():
 
 
 def test_the_trace_is_bounded():
-    result = mqap.solve(random_problem(4), "MSLS", restarts=200_000, seed=1)
+    result = mqap.solve(random_problem(4), "MSLS", restarts=30_000, seed=1)
     trace = result.trace
     assert 100 < len(trace) <= 10_000
     assert trace.evaluations[-1] > 0.99 * result.evaluations

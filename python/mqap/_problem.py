@@ -16,8 +16,9 @@ from mqap import _checks, _core
 from mqap import _problem_input as checked
 from mqap._arrays import assignments, finite_array, holds_integers
 from mqap._frozen import FrozenDict, assign, same, seal, sealed_copy
+from mqap._solution import Solution
 
-Layout = ArrayLike | Mapping[Any, Any]
+Layout = ArrayLike | Mapping[Any, Any] | Solution
 
 
 class PrecisionWarning(UserWarning):
@@ -35,7 +36,7 @@ class Problem:
 
     Args:
         distances: (n, n), or (m, n, n) for one matrix an objective.
-        flows: (m, k, k), or (k, k) for one objective.
+        flows: (m, k, k), or one (k, k) that goes with each distance matrix.
         allowed: (k, n) booleans: which facility may go where.
         pinned: facility -> location, each by name (text) or 0-based index (a number).
         linear: (m, k, n) costs of putting a facility at a location.
@@ -87,11 +88,11 @@ class Problem:
             objective_names=_checks.names(objective_names, "objective_names", m),
             coordinates=coordinates,
             distances=finite_array(distances, "distances"),
-            flows=finite_array(flows, "flows").reshape(m, k, k),
+            flows=np.broadcast_to(finite_array(flows, "flows"), (m, k, k)),
             linear=linear,
         )
         if current is not None:
-            current = seal(checked.layout(current, "current", *self._labels))
+            current = seal(self._layout(current, "current"))
         assign(self, current=current)
         self._restrict(allowed, pinned)
         self._build_core()
@@ -187,18 +188,23 @@ class Problem:
 
     def deltas(self, permutation: Layout) -> NDArray[Any]:
         """(m, k, k): how each cost changes when two facilities exchange their locations."""
-        assignment = checked.layout(permutation, "permutation", *self._labels)
+        assignment = self._layout(permutation, "permutation")
         if self.is_integer:
             k = self.n_facilities
             return np.ascontiguousarray(self._native.deltas_after(assignment, [])[:, :k, :k])
         return self._native.real_deltas(assignment)
 
     def assignment(self, layout: Layout) -> NDArray[np.int64]:
-        """A checked (k,) array from a sequence of locations, or a mapping facility -> location.
+        """A checked (k,) array from locations, a mapping facility -> location, or a `Solution`.
 
         Text is a name, and a number is a 0-based index.
         """
-        return checked.layout(layout, "the layout", *self._labels)
+        return self._layout(layout, "the layout")
+
+    def _layout(self, layout: Layout, what: str) -> NDArray[np.int64]:
+        # A solution goes by its names, since its problem may have listed them in another order.
+        given = layout.layout if isinstance(layout, Solution) else layout
+        return checked.layout(given, what, *self._labels)
 
     def replace(self, **changes: Any) -> Problem:
         """A copy with some arguments changed, such as `pinned` or `name`."""

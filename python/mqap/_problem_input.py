@@ -15,12 +15,13 @@ def dimensions(distances: Any, flows: Any) -> tuple[int, int, int]:
     """The numbers of objectives, facilities and locations."""
     distance_shape = _stack_shape(distances, "distances", "n")
     flow_shape = _stack_shape(flows, "flows", "k")
-    objectives = flow_shape[0] if len(flow_shape) == 3 else 1
+    stacks = (shape for shape in (flow_shape, distance_shape) if len(shape) == 3)
+    objectives = next(stacks, (1,))[0]
     facilities, locations = flow_shape[-1], distance_shape[-1]
     if locations > _core.MAX_LOCATIONS:
         raise ValueError(f"distances has {locations} locations; the limit is {_core.MAX_LOCATIONS}")
     if objectives > _core.MAX_OBJECTIVES:
-        raise ValueError(f"flows has {objectives} objectives; the limit is {_core.MAX_OBJECTIVES}")
+        raise ValueError(f"there are {objectives} objectives; the limit is {_core.MAX_OBJECTIVES}")
     if facilities > locations:
         raise ValueError(
             f"flows has {facilities} facilities, but distances has only {locations} locations"

@@ -4,18 +4,18 @@ import dataclasses
 import time
 from typing import Any
 
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from mqap import _checks, _pieces
 from mqap._algorithm import Algorithm, LocalSearch, Pareto, Scalarized
 from mqap._algorithms import Exhaustive, Hybrid, TabuSearch, from_name
-from mqap._arrays import assignments, shape_of, weight_vector
+from mqap._arrays import weight_vector
 from mqap._plugin import Plugin
 from mqap._problem import Layout, Problem, require_problem
 from mqap._progress import Observer
 from mqap._result import Result
 from mqap._run import Run
+from mqap._start import Start, checked_start
 from mqap.weights import _BUILT_IN
 
 _KINDS = (LocalSearch, Hybrid, TabuSearch, Exhaustive)
@@ -30,7 +30,7 @@ def solve(
     seconds: float | None = None,
     seed: int | None = None,
     threads: int = 1,
-    start: Result | Layout | None = None,
+    start: Start | None = None,
     max_points: int | None = None,
     progress: bool | Observer = False,
 ) -> Result:
@@ -47,7 +47,7 @@ def solve(
         seconds: wall time, set-up included.
         seed: drawn, and kept in the result, if not given.
         threads: for `Hybrid` and `TabuSearch`.
-        start: a result of this problem, or one or more assignments, to improve on.
+        start: what to improve on: a result of this problem, a layout, or several of them.
         max_points: shorthand for the algorithm's parameter of that name.
         progress: True shows a bar. A function is called with a `Progress` about 25 times a
             second, and ends the run by raising.
@@ -65,7 +65,7 @@ def solve(
         budget=checked_budget(evaluations, restarts, seconds),
         seed=_checks.seed_of(seed),
         threads=_checks.whole(threads, "threads"),
-        start=None if start is None else _checked_start(problem, start),
+        start=None if start is None else checked_start(problem, start),
         began=began,
     )
     strategy = algorithm.weights if isinstance(algorithm, LocalSearch) else None
@@ -89,7 +89,7 @@ def local_search(
     The result holds the search's private archive. The keywords are those of `Scalarized`.
     """
     began = time.perf_counter()
-    assignment = require_problem(problem).assignment(start)
+    assignment = require_problem(problem)._layout(start, "start")
     search: Pareto | Scalarized = Scalarized(scalarization, explore, epsilon)
     fixed = None
     if weights is not None:
@@ -105,7 +105,7 @@ def local_search(
         name="local_search",
         parameters={"search": _pieces.settings(search), "weights": fixed},
         seed=_checks.seed_of(seed),
-        start=_checked_start(problem, assignment),
+        start=checked_start(problem, assignment),
         began=began,
     ).execute()
 
@@ -134,28 +134,3 @@ def checked_budget(
     if seconds is not None:
         budget["seconds"] = _checks.real(seconds, "seconds", strict=True)
     return budget
-
-
-def _checked_start(problem: Problem, start: Any) -> NDArray[np.int64] | None:
-    if isinstance(start, Result):
-        start._require_problem(problem.checksum, "cannot start from")
-        start = start.permutations
-    elif hasattr(start, "items") and len(shape_of(start)) < 2:
-        start = problem.assignment(start)
-    elif not shape_of(start):
-        raise TypeError(f"start must be a Result or assignments, not {type(start).__name__}")
-    elif shape_of(start)[0] == 0:
-        return None
-    elif len(shape_of(start)) == 1:
-        start = problem.assignment(start)
-    rows = np.atleast_2d(assignments(start, "start", problem.n_facilities, problem.n_locations))
-    if problem.allowed is not None:
-        forbidden = np.argwhere(~problem.allowed[np.arange(problem.n_facilities), rows])
-        if len(forbidden):
-            row, facility = map(int, forbidden[0])
-            facilities, locations = problem._labels
-            raise ValueError(
-                f"start{f'[{row}]' if len(rows) > 1 else ''} puts {facilities.describe(facility)} "
-                f"at {locations.describe(int(rows[row, facility]))}, where it is not allowed"
-            )
-    return rows

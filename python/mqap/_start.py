@@ -1,0 +1,52 @@
+"""The assignments that a warm start begins from."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mqap._arrays import assignments, shape_of
+from mqap._problem import Layout, Problem
+from mqap._result import Result
+from mqap._solution import Solution
+
+Start = Result | Layout | Sequence[Result | Layout]
+
+
+def checked_start(problem: Problem, start: Start) -> NDArray[np.int64] | None:
+    """(r, k) assignments that obey the mask, or None if there are none."""
+    rows = _rows(problem, start)
+    if problem.allowed is not None:
+        forbidden = np.argwhere(~problem.allowed[np.arange(problem.n_facilities), rows])
+        if len(forbidden):
+            row, facility = map(int, forbidden[0])
+            facilities, locations = problem._labels
+            raise ValueError(
+                f"start{f'[{row}]' if len(rows) > 1 else ''} puts {facilities.describe(facility)} "
+                f"at {locations.describe(int(rows[row, facility]))}, where it is not allowed"
+            )
+    return rows if len(rows) else None
+
+
+def _rows(problem: Problem, start: Any) -> NDArray[np.int64]:
+    k, shape = problem.n_facilities, shape_of(start)
+    if isinstance(start, Result):
+        start._require_problem(problem.checksum, "cannot start from")
+        return assignments(start.permutations, "start", k, problem.n_locations)
+    if isinstance(start, list | tuple) and any(map(_is_named, start)):
+        return np.concatenate([_rows(problem, item) for item in start])
+    if shape[:1] == (0,):
+        return np.empty((0, k), np.int64)
+    if len(shape) > 1:
+        return assignments(start, "start", k, problem.n_locations)
+    if not shape and not _is_named(start):
+        raise TypeError(f"start must be a Result or assignments, not {type(start).__name__}")
+    return problem._layout(start, "start")[None]
+
+
+def _is_named(item: Any) -> bool:
+    """Whether it is a result, a solution, a mapping or a row with names: not a row of numbers."""
+    if isinstance(item, list | tuple):
+        return any(isinstance(location, str) for location in item)
+    return isinstance(item, Result | Solution) or hasattr(item, "items")
