@@ -1,1 +1,10 @@
-"""Problems from users' own tables."""
+"""Problems from users' own tables.
+
+A source (`delimited`, `frames`, `xlsx`) gives a `Grid` of cells. Readers (`distances`, `flows`,
+`placements`, `roster`) find its shape and meaning, and `model` joins their results by name.
+"""
+
+from .files import amend, read_tables
+from .workbook import read_workbook
+
+__all__ = ["amend", "read_tables", "read_workbook"]

@@ -42,7 +42,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "type": click.Choice(["euclidean", "manhattan"], case_sensitive=False),
         "help": "For coordinates; euclidean by default.",
     },
-    "--decimal": {"metavar": ".|,", "help": "The decimal mark, where a file leaves it in doubt."},
+    "--decimal": {"metavar": ".|,", "help": "The tables' decimal mark, if it is in doubt."},
     "--encoding": {"metavar": "NAME", "help": "If not UTF-8, UTF-16 or Windows-1252."},
 }
 
@@ -65,7 +65,9 @@ def load_problem(problem: str | None = None, *, quiet: bool = False, **options: 
 
     given = {key: value for key, value in options.items() if value not in (None, False, ())}
     if "pin" in given:
-        given["pinned"] = [_pin(item) for item in given.pop("pin")]
+        given["pinned"] = {}
+        for facility, location in map(_pin, given.pop("pin")):
+            given["pinned"].setdefault(facility, []).append(location)
     report = None if quiet else click.echo
     if problem is None:
         if not given.keys() & _TABLES:
