@@ -28,7 +28,8 @@ def read_block(grid: Grid, rows: range, columns: Sequence[int], side: int | None
                 raise ValueError(
                     f"{grid.place(rows[index], column)}: {quoted(str(cells[column]))} lies "
                     f"outside the matrix, which has {counted(len(columns), 'column')}"
-                    + "; put quotes around a cell that holds a comma" * grid.comma_separated
+                    + "; put quotes around a cell that holds a comma"
+                    * grid.comma_separated
                 )
         return cells[first:end] if unbroken else [cells[column] for column in columns]
 

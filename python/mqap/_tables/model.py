@@ -168,7 +168,9 @@ def _flows(tables: Tables) -> tuple[list[Flows], Names]:
             while name in objectives:
                 name = f"{name}_{len(objectives)}"
             objectives.add(name)
-        flow.grid.meaning = f"flows for {_listed(objectives.labels[first:])}, as {flow.grid.meaning}"
+        flow.grid.meaning = (
+            f"flows for {_listed(objectives.labels[first:])}, as {flow.grid.meaning}"
+        )
     return flows, objectives
 
 
@@ -229,7 +231,9 @@ def _for_each_objective(measured: _Measured, objectives: Names, with_flow: int) 
     shared = [matrix for objective, _, matrix in measured if objective is None]
     own: dict[int, NDArray[Any]] = {}
     in_order = len(shared) > 1
-    if in_order and (len(shared) < len(measured) or len(shared) not in (with_flow, len(objectives))):
+    if in_order and (
+        len(shared) < len(measured) or len(shared) not in (with_flow, len(objectives))
+    ):
         raise ValueError(
             f"there are {len(shared)} tables of distances for {with_flow} of flows; "
             "give one for all, one for each in order, or name their objectives"

@@ -221,7 +221,9 @@ def _as_digits(grid: Grid, start: int, side: int | None) -> Grid:
         for column in filled(cells):
             word = "" if is_dash(cells[column]) else key(cells[column])
             if column != side and word not in _YES | _NO:
-                raise ValueError(f"{grid.place(row, column)}: {quoted(word)} is not 1, 0, x or empty")
+                raise ValueError(
+                    f"{grid.place(row, column)}: {quoted(word)} is not 1, 0, x or empty"
+                )
             if column != side:
                 cells[column] = int(word in _YES)
     return Grid(grid.source, rows, grid.row_numbers, bare=grid.bare, notes=grid.notes)
