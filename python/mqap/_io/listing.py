@@ -56,7 +56,9 @@ class Listing:
 
     def _magnitude(self, row: int, objective: int) -> float:
         problem, places = self.problem, np.array(self.rows[row])
-        distances = problem.distances[objective] if problem.distances.ndim == 3 else problem.distances
+        distances = problem.distances
+        if distances.ndim == 3:
+            distances = distances[objective]
         total = np.abs(problem.flows[objective] * distances[np.ix_(places, places)]).sum()
         if problem.linear is not None:
             total += np.abs(problem.linear[objective, np.arange(len(places)), places]).sum()

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _core
+
 Number = int | float
 
 _INTEGER = re.compile(r"[+-]?[0-9]+")
@@ -81,21 +83,10 @@ def _chunks(text: str, line: int) -> Iterator[tuple[str, int]]:
 
 def _parse_quickly(chunk: str) -> NDArray[Any] | None:
     """The chunk's numbers, or None if any is malformed or large enough to need care."""
-    data = chunk.encode("ascii", "replace")
-    signs = data.translate(None, b"0123456789 \t\n")
-    values: NDArray[Any]
-    try:
-        if not signs:
-            values = np.fromstring(data, dtype=np.uint64, sep=" ")
-            return values.astype(np.int64) if values.max() < _EXACT_IN_FLOAT else None
-        if not signs.translate(None, b"+-"):
-            return np.fromiter(map(int, data.split()), dtype=np.int64)
-        if not signs.translate(None, b"+-.eE"):
-            values = np.fromiter(map(float, data.split()), dtype=np.float64)
-            return values if np.abs(values).max() < _EXACT_IN_FLOAT else None
-    except (ValueError, OverflowError):
-        pass
-    return None
+    if (integers := _core.parse_integers(chunk)) is not None:
+        return integers
+    reals = _core.parse_reals(chunk)
+    return reals if reals is not None and (np.abs(reals) < _EXACT_IN_FLOAT).all() else None
 
 
 def _parse_carefully(chunk: str, source: str, first_line: int) -> NDArray[Any]:

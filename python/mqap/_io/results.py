@@ -106,7 +106,7 @@ def loads(text: str, source: str) -> Result:
     try:
         result = Result._from_dict(data)
     except (ValueError, RecursionError) as error:
-        raise ValueError(f"{source}: {error}") from None
+        raise ValueError(f"{source}: {error!s:.300}") from None
     if "layouts" in data and data["layouts"] != _layouts(result):
         raise ValueError(f"{source}: its layouts disagree with its permutations and names")
     return result

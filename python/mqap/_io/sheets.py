@@ -70,7 +70,7 @@ def _write_cell(sheet: Any, row: int, column: int, cell: str | int | float) -> N
     if isinstance(cell, float) or (isinstance(cell, int) and abs(cell) < _EXACT_IN_SPREADSHEET):
         sheet.write_number(row, column, cell)
         return
-    text = str(cell)
+    text = str(cell).encode(errors="replace").decode()
     if len(text) > _CELL_CHARACTERS:
         raise ValueError(f"{text[:30]!r}... is too long for a spreadsheet's cell")
     if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take it for markup.

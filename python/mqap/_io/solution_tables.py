@@ -5,7 +5,9 @@ import io
 import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
 
+from .._core import MAX_LOCATIONS, MAX_OBJECTIVES
 from .._problem import Problem
 from .._solution import objective_labels
 from .listing import Listing
@@ -42,10 +44,10 @@ def _key(name: str) -> str:
     return " ".join(name.split()).casefold()
 
 
-def is_header(line: str, problem: Problem) -> bool:
-    """Whether a line that looks like numbers or JSON is really the problem's odd names."""
+def has_header(text: str, problem: Problem) -> bool:
+    """Whether the text opens with the first objective, whose name may look like a number."""
     names = problem.objective_names
-    return names is not None and any(line.startswith(names[0] + mark) for mark in _DELIMITERS)
+    return names is not None and any(text.startswith(names[0] + mark) for mark in _DELIMITERS)
 
 
 def from_csv(text: str, source: str, problem: Problem) -> Listing:
@@ -61,14 +63,23 @@ def from_csv(text: str, source: str, problem: Problem) -> Listing:
 
 
 def from_workbook(path: PathLike, problem: Problem) -> Listing:
-    sheets = _read_sheets(path)
-    fronts = [title for title in sheets if re.fullmatch(rf"{FRONT_SHEET}( \d+)?", _key(title))]
+    """The sheets of a front, or else the first sheet."""
+    from .._tables.xlsx import Workbook
+
+    book = Workbook(Path(path).read_bytes(), os.fspath(path))
+    fronts = [title for title in book.titles if re.fullmatch(rf"{FRONT_SHEET}( \d+)?", _key(title))]
     listing = Listing(problem)
-    for title in fronts or list(sheets)[:1]:
-        place = f"{os.fspath(path)}, sheet {title!r}, row"
-        rows = [(f"{place} {number}", row) for number, row in enumerate(sheets[title], 1)]
+    for title in fronts or book.titles[:1]:
+        grid = book.grid(title, most_columns=MAX_OBJECTIVES + MAX_LOCATIONS)
+        rows = [(grid.place(at), list(map(_as_text, cells))) for at, cells in enumerate(grid.rows)]
         _read_table(rows, listing, decimal_comma=False)
     return listing
+
+
+def _as_text(cell: object) -> str:
+    """A sheet keeps room 101 as the real 101.0."""
+    whole = isinstance(cell, float) and cell.is_integer() and abs(cell) < 2**53
+    return f"{cell:.0f}" if whole else str(cell)
 
 
 def _read_table(rows: Iterable[Row], listing: Listing, decimal_comma: bool) -> None:

@@ -1,6 +1,7 @@
 """Read files of solutions: our own results, .PO fronts and QAPLIB's .sln."""
 
 import os
+import re
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from .numbers import Number, parse_number
 from .problems import is_workbook
 from .text import PathLike, read_text
 
+_COMMENT = re.compile(r"^[ \t]*#.*", re.MULTILINE)
 _NUMERIC = str.maketrans("", "", "0123456789+-.eE,\N{MINUS SIGN}")
 
 
@@ -21,11 +23,14 @@ def read_solutions(path: PathLike, problem: Problem) -> Listing:
         listing = solution_tables.from_workbook(path, problem)
     else:
         text = read_text(path)
-        first_line = text.lstrip().partition("\n")[0]
-        if first_line.startswith("{") and not solution_tables.is_header(first_line, problem):
+        bare = _COMMENT.sub("", text)
+        first_line = bare.lstrip().partition("\n")[0]
+        if solution_tables.has_header(text, problem):
+            listing = solution_tables.from_csv(text, source, problem)
+        elif first_line.startswith("{"):
             listing = _from_json(text, source, problem)
-        elif _is_numeric(first_line) and not solution_tables.is_header(first_line, problem):
-            listing = _from_numbers(text, source, problem)
+        elif _is_numeric(first_line):
+            listing = _from_numbers(bare, source, problem)
         else:
             listing = solution_tables.from_csv(text, source, problem)
     if not listing.rows:
@@ -66,8 +71,9 @@ def _from_numbers(text: str, source: str, problem: Problem) -> Listing:
     values = [value for line in lines.values() for value in line]
     widths = [len(line) for line in lines.values()]
     # A .sln opens with n and the cost on a line of their own, or is one number longer than a .PO.
-    short_head = len(widths) > 1 and widths[0] <= 2 < k + m and len(set(widths)) > 1
-    if short_head or (m == 1 and len(values) == k + 2):
+    short_head = len(widths) > 1 and widths[0] <= 2 < k + m
+    only_costs = len(set(widths)) == 1 and values[:1] != [k]
+    if (short_head and not only_costs) or (m == 1 and len(values) == k + 2):
         return _from_sln(values, source, problem)
 
     listing = Listing(problem)
