@@ -96,6 +96,12 @@ def test_hypervolume_rises_to_the_final_median_under_one_scale(ax):
         assert values[-1] == pytest.approx(np.median([scale.hypervolume(run) for run in runs]))
 
 
+def test_with_one_objective_the_cost_falls_instead(ax):
+    result = solved(1)
+    costs = plot.hypervolume(result, ax).lines[0].get_ydata()
+    assert costs[0] > costs[-1] == result.objectives[0, 0]
+
+
 def test_weights_are_marked_by_whether_they_improved(ax):
     result = solved(2, "SGSLS")
     trace, paid = result.trace, plot.weights(result, ax).collections[1].get_offsets()
@@ -125,6 +131,13 @@ def test_a_layout_puts_facilities_at_their_coordinates_with_the_heaviest_flows(a
     ends = [arc[[0, -1]].tolist() for arc in arcs.get_segments()]
     assert ends == [[[0, 0], [0, 5]], [[10, 5], [0, 0]]]
     assert arcs.get_linewidths()[0] < arcs.get_linewidths()[1]
+
+
+def test_storeys_are_drawn_apart_and_named(ax):
+    plot.layout(plant(coordinates=[[0, 0, 0], [0, 5, 0], [0, 0, 4], [0, 5, 4]]), [0, 1, 2], ax)
+    heights = {text.get_text(): text.get_position()[1] for text in ax.texts}
+    assert heights["saw"] + 5 < ax.lines[0].get_ydata()[0] < heights["paint"]
+    assert [label.get_text() for label in ax.get_yticklabels()] == ["z = 0", "z = 4"]
 
 
 def test_without_coordinates_a_layout_keeps_the_distances(ax):

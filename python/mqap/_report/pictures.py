@@ -62,9 +62,8 @@ def _drawings(study: Study, scores: Scores) -> Iterator[_Drawing]:
         if (seeds := sorted(study.runs(scores.problem, label)))
     }
     if traced:
-        caption = (
-            f"Hypervolume against evaluations: median and quartiles of up to {_MOST_TRACES} runs."
-        )
+        what = "Cost" if scores.objectives == 1 else "Hypervolume"
+        caption = f"{what} against evaluations: median and quartiles of up to {_MOST_TRACES} runs."
         yield caption, partial(plot.hypervolume, traced, normalisation=scores.scale)
 
     if scores.objectives == 2:

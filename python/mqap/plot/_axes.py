@@ -76,7 +76,7 @@ def label_costs(ax: Axes, names: Sequence[str]) -> None:
     for axis, name in zip((ax.xaxis, ax.yaxis), names, strict=False):
         axis.set_label_text(name, **AS_TEXT)
         formatter = ScalarFormatter(useOffset=False, useMathText=True)
-        formatter.set_powerlimits((-4, 7))
+        formatter.set_powerlimits((-4, 6))
         axis.set_major_formatter(formatter)
         axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]))
 

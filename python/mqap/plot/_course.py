@@ -31,7 +31,8 @@ def hypervolume(
     """Draw hypervolume against evaluations: the median of the runs, and their quartiles as a band.
 
     `results` is a result, several (grouped by algorithm), or a mapping from label to either. All
-    share one normalisation, by default that of their final fronts.
+    share one normalisation, by default that of their final fronts. With one objective the cost
+    takes the hypervolume's place.
     """
     groups = _grouped(results)
     everything = [result for group in groups.values() for result in group]
@@ -48,9 +49,13 @@ def hypervolume(
         style: dict[str, Any] = {"color": colour(index), "linestyle": dashes(index)}
         (handles[label],) = ax.step(counts, median, where="post", **style)
         ax.plot(counts[-1], median[-1], "o", color=colour(index), markersize=3.5)
-    ax.set(xscale="log", xlabel="evaluations", ylabel="hypervolume" + " (estimated)" * estimate)
-    ax.set_ylim(bottom=0)
-    legend(ax, handles, "upper left")
+    ax.set(xscale="log", xlabel="evaluations")
+    if len(scale.lower) == 1:
+        ax.set_ylabel(objective_names(None, everything, 1)[0], **AS_TEXT)
+        legend(ax, handles, "upper right")
+    else:
+        ax.set(ylabel="hypervolume" + " (estimated)" * estimate, ylim=(0, None))
+        legend(ax, handles, "upper left")
     return ax
 
 
@@ -76,7 +81,10 @@ def _checked(result: object) -> Result:
 def _curve(result: Result, scale: Normalisation, estimate: bool) -> tuple[Floats, Floats]:
     counts = np.append(result.trace.front_evaluations, result.evaluations)
     fronts = (*result.trace.fronts, result.objectives)
-    values = [unit_hypervolume(scale(points), estimate) for points in fronts]
+    if len(scale.lower) == 1:
+        values = [float(points.min()) for points in fronts]
+    else:
+        values = [unit_hypervolume(scale(points), estimate) for points in fronts]
     return np.maximum(counts, 1.0), np.array(values)
 
 

@@ -41,8 +41,8 @@ def layout(
         raise ValueError(f"flows must be a whole number from 0, not {flows!r}")
     assignment = problem.assignment(chosen)
     index = _objective_index(problem, objective)
-    places = _places(problem, index)
     ax = axes(ax, grid=False)
+    places = _places(ax, problem, index)
     drawn = _draw_flows(ax, places[assignment], problem.flows[index], flows)
     _draw_places(ax, problem, places, assignment)
     name = objective_names(None, [problem], problem.n_objectives)[index]
@@ -50,9 +50,6 @@ def layout(
     ax.set_title(f"{name}: {heaviest}" if drawn else "", **AS_TEXT)
     ax.set_aspect("equal", adjustable="datalim")
     ax.margins(0.12)
-    if problem.coordinates is None:
-        ax.set(xticks=[], yticks=[], xlabel="positions estimated from the distances")
-        ax.spines[["left", "bottom"]].set_visible(False)
     return ax
 
 
@@ -66,19 +63,33 @@ def _objective_index(problem: Problem, objective: int | str) -> int:
     raise ValueError(f"there is no objective {objective!r}: choose from {', '.join(choices)}")
 
 
-def _places(problem: Problem, objective: int) -> Floats:
+def _places(ax: Axes, problem: Problem, objective: int) -> Floats:
+    """Where each location is drawn. The axes are marked where that is not its true position."""
     if problem.coordinates is None:
+        _without_scale(ax, "positions estimated from the distances")
         distances = problem.distances
         return _embedding(distances[objective] if distances.ndim == 3 else distances)
     places = np.zeros((problem.n_locations, 3))
     places[:, : problem.coordinates.shape[1]] = problem.coordinates
     plan, height = places[:, :2], places[:, 2]
     floors = np.unique(height)
+    if len(floors) == 1:
+        return plan
     if len(floors) > max(4, len(places) // 3):
+        _without_scale(ax, "oblique view: z runs up and to the right")
         return plan + np.outer(height, [0.35, 0.35])
-    # A few storeys are drawn one above the other, each clear of the last.
-    storey = np.ptp(plan[:, 1]) + (0.25 * np.ptp(plan, axis=0).max() or 1.0)
+    depth = np.ptp(plan[:, 1])
+    storey = depth + (0.35 * np.ptp(plan, axis=0).max() or 1.0)
+    middles = plan[:, 1].min() + depth / 2 + storey * np.arange(len(floors))
+    ax.set_yticks(middles, [f"z = {z:g}" for z in floors])
+    for middle in middles[1:]:
+        ax.axhline(middle - storey / 2, color=GREY, linewidth=0.8, linestyle="--")
     return plan + np.outer(np.searchsorted(floors, height), [0, storey])
+
+
+def _without_scale(ax: Axes, note: str) -> None:
+    ax.set(xticks=[], yticks=[], xlabel=note)
+    ax.spines[["left", "bottom"]].set_visible(False)
 
 
 def _embedding(distances: NDArray[Any]) -> Floats:
