@@ -111,6 +111,11 @@ def test_pairs_are_corrected_within_each_problem(ranked):
     assert not analysis.mann_whitney(ranked, alpha=0.01).to_frame().better.any()
 
 
+def test_the_caption_says_when_runs_are_too_few_for_the_test(ranked):
+    assert "too few runs" not in ranked.table().caption
+    assert "too few runs" in ranked.table(alpha=0.01).caption
+
+
 def test_ranks_count_only_problems_that_every_algorithm_ran_on(tmp_path):
     fronts = {"p": {"a": diagonal(2), "b": diagonal(1)}, "q": {"a": diagonal(1, 2)}}
     study = study_of(tmp_path, fronts)
@@ -159,6 +164,12 @@ def test_latex_compiles_without_a_package(ranked, tmp_path):
     command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "page.tex"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stdout
+
+
+def test_a_wide_latex_table_is_cut_into_bands(tmp_path):
+    latex = study_of(tmp_path, {"p": {name: diagonal(1) for name in "abcdef"}}).table().to_latex()
+    headers = [line for line in latex.splitlines() if line.startswith("problem")]
+    assert headers == [r"problem & a & b & c & d \\", r"problem & e & f \\"]
 
 
 def test_the_extension_picks_the_form(ranked, tmp_path):

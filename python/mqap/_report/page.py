@@ -15,10 +15,10 @@ h3 { margin: 1.5rem 0 0.4rem; }
 nav a { margin-right: 1.2rem; color: #1d4ed8; }
 .scroll { overflow-x: auto; }
 table { border-collapse: collapse; font-size: 14px; font-variant-numeric: tabular-nums; }
-th, td { padding: 0.25rem 0.7rem; text-align: left; border-bottom: 1px solid #e5e7eb; }
+th, td { padding: 0.25rem 0.6rem; text-align: left; border-bottom: 1px solid #e5e7eb; }
 th { background: #f3f4f6; }
-td { white-space: nowrap; }
-.wrap td:last-child { white-space: normal; }
+tr > :first-child { position: sticky; left: 0; white-space: nowrap; }
+td:first-child { background: white; }
 .note, figcaption { color: #4b5563; font-size: 13px; margin: 0.4rem 0; }
 .warning { background: #fef3c7; padding: 0.5rem 0.8rem; border-radius: 4px; }
 .figures { display: grid; gap: 1rem;
@@ -58,8 +58,8 @@ def links(texts: dict[str, str]) -> str:
     return f"<nav>{' '.join(items)}</nav>"
 
 
-def grid(rows: Rows, wrap_last: bool = False) -> str:
-    return f'<div class="scroll{" wrap" * wrap_last}">{html_table(rows)}</div>'
+def grid(rows: Rows) -> str:
+    return f'<div class="scroll">{html_table(rows)}</div>'
 
 
 def table(shown: Table) -> str:

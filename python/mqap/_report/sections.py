@@ -123,7 +123,7 @@ def _algorithms(study: Study) -> Iterator[str]:
         else:
             rows.append([label, "imported", "–", "–"])
     yield page.heading(2, "Algorithms", "algorithms")
-    yield page.grid(rows, wrap_last=True)
+    yield page.grid(rows)
 
 
 def _listed(parameters: dict[str, Any]) -> str:

@@ -9,7 +9,7 @@ from itertools import combinations
 
 from mqap.analysis._markup import Bold, plus_minus
 from mqap.analysis._scores import Scores, check_indicator
-from mqap.analysis._statistics import Comparison, Ranking, compare, mean_and_sd, rank
+from mqap.analysis._statistics import Comparison, Ranking, can_decide, compare, mean_and_sd, rank
 from mqap.analysis._table import Table
 
 _ABSENT = "–"
@@ -119,16 +119,28 @@ class Samples:
         caption = self._caption(
             f"Mean ± standard deviation{runs}.",
             f"†: worse than the algorithm with the best mean, by {self._test_note()}.",
+            *self._power_note(),
             self._ranking_note(),
         )
         columns = ["problem", "algorithm", "runs", "mean", "sd", "best", "worse", "mean_rank"]
-        return Table(caption, cells, columns, records)
+        return Table(caption, cells, columns, records, latex_columns=4)
 
     def _test_note(self) -> str:
         return (
             f"a two-sided Mann–Whitney test at level {self._alpha:g}, "
             "with Holm's correction over all pairs on the problem"
         )
+
+    def _power_note(self) -> list[str]:
+        """Without this, a table with no significant result would suggest equal algorithms."""
+        weak = [
+            problem
+            for problem, samples in self._samples.items()
+            if len(samples) > 1
+            and not can_decide(list(combinations(samples.values(), 2)), self._alpha)
+        ]
+        where = "" if len(weak) == len(self._samples) else f" on {', '.join(weak)}"
+        return [f"There are too few runs{where} to rely on the test."] if weak else []
 
     def pairs(self) -> Table:
         cells = [["problem", "first", "second", "superiority", "p", "p (Holm)", "better"]]
@@ -142,6 +154,7 @@ class Samples:
         caption = self._caption(
             f"Each pair is judged by {self._test_note()}.",
             "Superiority is the chance that a run of the first beats one of the second.",
+            *self._power_note(),
         )
         columns = ["problem", "first", "second", "superiority", "p", "p_holm", "better"]
         return Table(caption, cells, columns, records)

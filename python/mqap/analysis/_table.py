@@ -32,7 +32,9 @@ class Table:
         cells: _markup.Rows,
         columns: Sequence[str],
         records: Sequence[Sequence[object]],
+        latex_columns: int | None = None,
     ) -> None:
+        self._latex_columns = latex_columns or len(cells[0])
         self._caption = caption
         self._cells = cells
         self._columns = list(columns)
@@ -52,9 +54,15 @@ class Table:
         return f"{_markup.markdown(self._cells)}\n\n{_markup.markdown_text(self._caption)}\n"
 
     def to_latex(self) -> str:
-        """A `table` environment with its caption, which needs no package."""
+        """A `table` environment with its caption, which needs no package.
+
+        A table too wide for a page is cut into bands, each of which repeats the first column.
+        """
         caption = rf"\caption{{{_markup.latex_text(self._caption)}}}"
-        lines = [r"\begin{table}", r"\centering", caption, _markup.latex(self._cells)]
+        lines = [r"\begin{table}", r"\centering", caption, r"\footnotesize"]
+        for start in range(1, len(self._cells[0]), self._latex_columns):
+            band = [[row[0], *row[start : start + self._latex_columns]] for row in self._cells]
+            lines += [r"\par\medskip", _markup.latex(band)]
         return "\n".join([*lines, r"\end{table}", ""])
 
     def to_csv(self) -> str:
