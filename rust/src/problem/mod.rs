@@ -6,12 +6,15 @@ mod mask;
 mod matching;
 mod names;
 mod real;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 
 pub use mask::Mask;
 pub(crate) use matching::holders;
 pub use names::Names;
+pub(crate) use real::Evaluator;
 pub use real::{RealFront, filter_front};
 
 use crate::error::{Error, Result};

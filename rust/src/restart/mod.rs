@@ -2,6 +2,8 @@
 
 mod mutation;
 mod path;
+#[cfg(test)]
+mod tests;
 
 pub use mutation::{mutate, mutate_in};
 pub use path::{distance, path_guided, path_guided_in};

@@ -8,6 +8,7 @@ mod count;
 mod level;
 #[cfg(test)]
 mod tests;
+mod visitor;
 
 pub use count::count;
 
@@ -15,14 +16,10 @@ use crate::archive::Archive;
 use crate::problem::{MAX_OBJECTIVES, Problem};
 use choices::Choices;
 use level::{Level, Placement, Prices};
+use visitor::{Progress, Visitor};
 
 /// With this few facilities left, running into a dead end is cheaper than foreseeing it.
 const SHALLOW: usize = 6;
-/// The most placements priced between two reports.
-const REPORT_WORK: usize = 2048;
-
-/// Is told the assignments since its last call, and returns false to stop.
-type Progress<'a> = &'a mut (dyn FnMut(u64, &Archive) -> bool + 'a);
 
 /// Offers `archive` every feasible assignment, and says whether it came to the end.
 pub fn enumerate(problem: &Problem, archive: &mut Archive, progress: Progress) -> bool {
@@ -40,9 +37,8 @@ pub fn enumerate(problem: &Problem, archive: &mut Archive, progress: Progress) -
 /// `M` is at least the number of objectives; spare lanes repeat the last.
 fn run<const M: usize>(problem: &Problem, archive: &mut Archive, progress: Progress) -> bool {
     let lane = |lane: usize| &problem.objectives()[lane.min(problem.objectives().len() - 1)];
-    let size = problem.locations();
     let prices = Prices::<M> {
-        size,
+        size: problem.locations(),
         flows: std::array::from_fn(|index| lane(index).flow.values()),
         distances: std::array::from_fn(|index| lane(index).distance.values()),
     };
@@ -67,17 +63,9 @@ fn run<const M: usize>(problem: &Problem, archive: &mut Archive, progress: Progr
             .extend(locations.iter().map(|&location| alone(facility, location)));
         root.ends.push(root.open.len());
     }
-    let mut visitor = Visitor {
-        problem,
-        archive,
-        progress,
-        assignment: vec![0; problem.facilities()],
-        unreported: 0,
-        work: 0,
-        batch: (size * (size - 1) / 2).max(1) as u64,
-    };
+    let mut visitor = Visitor::new(problem, archive, progress);
     let finished = descend(&prices, choices, root, &mut visitor).is_some();
-    (visitor.progress)(visitor.unreported, visitor.archive);
+    visitor.report();
     finished
 }
 
@@ -117,53 +105,5 @@ fn descend<const M: usize>(
             3 => next.finish(prices, &left[1..], visitor)?,
             _ => depth += 1,
         }
-    }
-}
-
-/// Offers assignments to the archive, and reports. Its methods give `None` to stop.
-struct Visitor<'a> {
-    problem: &'a Problem,
-    archive: &'a mut Archive,
-    progress: Progress<'a>,
-    assignment: Vec<u16>,
-    unreported: u64,
-    work: usize,
-    /// A neighbourhood's worth of assignments: no algorithm passes its budget by as much.
-    batch: u64,
-}
-
-impl Visitor<'_> {
-    #[inline(always)]
-    fn visit(&mut self, lanes: &[i64]) -> Option<()> {
-        if self.unreported == self.batch {
-            self.report()?;
-        }
-        self.spend(1)?;
-        self.unreported += 1;
-        let costs = if lanes.len() <= 4 {
-            lanes
-        } else {
-            &lanes[..self.archive.objectives()]
-        };
-        if !self.archive.refuses(costs) {
-            self.archive
-                .insert(costs, &self.problem.complete(&self.assignment));
-        }
-        Some(())
-    }
-
-    #[inline(always)]
-    fn spend(&mut self, work: usize) -> Option<()> {
-        self.work += work;
-        if self.work < REPORT_WORK {
-            Some(())
-        } else {
-            self.report()
-        }
-    }
-
-    fn report(&mut self) -> Option<()> {
-        self.work = 0;
-        (self.progress)(std::mem::take(&mut self.unreported), self.archive).then_some(())
     }
 }

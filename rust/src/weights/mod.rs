@@ -7,6 +7,8 @@ mod pursuit;
 mod quality;
 mod scalarize;
 mod simplex;
+#[cfg(test)]
+mod tests;
 mod uniform;
 
 pub use dichotomic::Dichotomic;

@@ -1,6 +1,8 @@
 //! The front as it is reported: real costs, among which rounding noise is no trade-off.
 
-use super::NOISE;
+use std::cmp::Reverse;
+
+use super::{Evaluator, NOISE};
 use crate::archive::{Archive, Id};
 use crate::problem::Problem;
 
@@ -16,18 +18,18 @@ impl Problem {
     /// Evaluates a search's archive on the original numbers, and filters it again.
     pub fn real_front(&self, archive: &Archive) -> RealFront {
         let (members, objectives) = (archive.sorted(), self.objectives.len());
-        let mut costs = vec![0.0; members.len() * objectives];
-        let mut noise = costs.clone();
-        // One objective at a time keeps its matrices in the cache.
-        for index in 0..objectives {
-            for (row, &member) in members.iter().enumerate() {
-                let placed = &archive.permutation(member)[..self.facilities];
-                let cost = self.real_cost(index, placed, Some(archive.costs(member)[index]));
-                costs[row * objectives + index] = cost;
-                noise[row * objectives + index] = self.noise(index, placed, cost);
-            }
+        let (mut costs, mut noise, mut searched) = (Vec::new(), Vec::new(), Vec::new());
+        let mut evaluator = Evaluator::new(self);
+        for &member in &members {
+            evaluator.evaluate(archive.permutation(member), |index| {
+                archive.costs(member)[index]
+            });
+            costs.extend_from_slice(&evaluator.costs);
+            noise.extend_from_slice(&evaluator.noise);
+            searched.extend_from_slice(archive.costs(member));
         }
-        let kept = filter(&costs, objectives, |cell| noise[cell]);
+        let ranks = ranks(&costs, objectives, |cell| noise[cell]);
+        let kept = filter(&costs, &ranks, &reordered(&ranks, &searched, objectives));
         RealFront {
             costs: kept
                 .iter()
@@ -56,15 +58,15 @@ pub fn filter_front(costs: &[f64], objectives: usize) -> Vec<usize> {
         (if whole { 0.0 } else { NOISE }, cancelled)
     };
     let columns: Vec<_> = (0..objectives).map(judge).collect();
-    filter(costs, objectives, |cell| {
+    let ranks = ranks(costs, objectives, |cell| {
         let (share, cancelled) = columns[cell % objectives];
         share * costs[cell].abs().max(cancelled)
-    })
+    });
+    filter(costs, &ranks, &vec![true; costs.len() / objectives])
 }
 
-/// Ranks each objective's values, with one rank for those that only noise parts, and keeps the
-/// rows whose ranks are non-dominated.
-fn filter(costs: &[f64], objectives: usize, noise: impl Fn(usize) -> f64) -> Vec<usize> {
+/// Ranks each objective's values, with one rank for those that only noise parts.
+fn ranks(costs: &[f64], objectives: usize, noise: impl Fn(usize) -> f64) -> Vec<i64> {
     let mut ranks = vec![0; costs.len()];
     for index in 0..objectives {
         let mut cells: Vec<_> = (index..costs.len()).step_by(objectives).collect();
@@ -74,13 +76,43 @@ fn filter(costs: &[f64], objectives: usize, noise: impl Fn(usize) -> f64) -> Vec
             ranks[pair[1]] = ranks[pair[0]] + i64::from(apart);
         }
     }
+    ranks
+}
+
+/// Marks each row that ranks no worse than another in some objective where the search had it worse,
+/// and that other. In a front of the search, only such rows can now dominate or be dominated.
+fn reordered(ranks: &[i64], searched: &[i64], objectives: usize) -> Vec<bool> {
+    let mut marked = vec![false; ranks.len() / objectives];
+    for index in 0..objectives {
+        let cells = (index..ranks.len()).step_by(objectives);
+        let mut cells: Vec<_> = cells
+            .map(|cell| (ranks[cell], Reverse(searched[cell]), cell / objectives))
+            .collect();
+        cells.sort_unstable();
+        let (mut greatest, mut least) = (i64::MIN, i64::MAX);
+        for &(_, Reverse(cost), row) in &cells {
+            greatest = greatest.max(cost);
+            marked[row] |= cost < greatest;
+        }
+        for &(_, Reverse(cost), row) in cells.iter().rev() {
+            least = least.min(cost);
+            marked[row] |= cost > least;
+        }
+    }
+    marked
+}
+
+/// The rows in order of cost, less the doubtful ones that are dominated in rank.
+fn filter(costs: &[f64], ranks: &[i64], doubtful: &[bool]) -> Vec<usize> {
+    let Some(objectives) = costs.len().checked_div(doubtful.len()) else {
+        return Vec::new();
+    };
     let mut archive = Archive::new(objectives, 0);
-    let ids: Vec<_> = ranks
-        .chunks(objectives)
-        .map(|row| archive.insert(row, &[]))
-        .collect();
+    let offer =
+        |(row, &doubtful): (&[i64], &bool)| doubtful.then(|| archive.insert(row, &[])).flatten();
+    let ids: Vec<_> = ranks.chunks(objectives).zip(doubtful).map(offer).collect();
     let mut kept: Vec<_> = (0..ids.len())
-        .filter(|&row| ids[row].is_some_and(|id| archive.contains(id)))
+        .filter(|&row| !doubtful[row] || ids[row].is_some_and(|id| archive.contains(id)))
         .collect();
     // Adding zero makes −0 sort as 0.
     let row = |row: usize| {

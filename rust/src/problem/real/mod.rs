@@ -7,7 +7,10 @@ mod plan;
 mod profile;
 mod quantize;
 mod scale;
+#[cfg(test)]
+mod tests;
 
+pub(crate) use evaluate::Evaluator;
 pub use front::{RealFront, filter_front};
 
 use super::{Names, Objective, Problem, check_shapes, share_distances};
@@ -17,7 +20,7 @@ use crate::matrix::Matrix;
 /// Costs closer than this share of their terms' magnitudes differ by rounding alone.
 const NOISE: f64 = 1e-13;
 
-/// An objective as it was given.
+/// An objective in the numbers that were given.
 #[derive(Clone, Debug)]
 pub(super) struct Original {
     numbers: Objective<f64>,
@@ -25,6 +28,8 @@ pub(super) struct Original {
     decimals: Option<i32>,
     /// Whether terms can cancel.
     signed: bool,
+    /// Whether the flows lie in the lower triangle alone.
+    folded: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -86,18 +91,40 @@ impl Problem {
             .iter()
             .map(|plan| plan.cost().unit())
             .collect();
-        for (numbers, plan) in objectives.into_iter().zip(quantized.plans) {
+        for (mut numbers, plan) in objectives.into_iter().zip(quantized.plans) {
             let signed = numbers
                 .parts()
                 .any(|(_, m)| m.values().iter().any(|&v| v < 0.0));
             let decimals = plan.exact.then_some(plan.cost().ten);
             problem.originals.push(Original {
+                folded: numbers.fold(),
                 numbers,
                 decimals,
                 signed,
             });
         }
         Ok(problem)
+    }
+
+    /// How many units each integer cost may lie from the real one: 0 where nothing was rounded.
+    pub fn rounding_bounds(&self) -> Vec<i64> {
+        let bound = |(index, Objective { flow, distance, .. }): (usize, &Objective)| {
+            let Some(original) = self
+                .originals
+                .get(index)
+                .filter(|own| own.decimals.is_none())
+            else {
+                return 0;
+            };
+            let size = |entry: &i64| entry.unsigned_abs() as f64;
+            let longest = distance.values().iter().map(size).fold(0.0, f64::max);
+            // Each entry is off by at most one unit, and floating-point sums by their noise.
+            let flows = flow.values().iter().filter(|&&entry| entry != 0);
+            let entries: f64 = flows.map(|entry| size(entry) + longest + 1.0).sum();
+            let noise = NOISE * profile::reach(&original.numbers) / self.units[index];
+            (entries + noise + self.facilities as f64 + 1.0) as i64
+        };
+        self.objectives.iter().enumerate().map(bound).collect()
     }
 
     /// Where the search cannot see real input to full effect. Each text names a cell.

@@ -1,10 +1,20 @@
 //! Partial assignments, and what each further placement would cost.
 
-use super::Visitor;
+use super::visitor::Visitor;
+
+/// As `std::array::from_fn`, which is not always inlined.
+#[inline(always)]
+fn lanes<const M: usize>(value: impl Fn(usize) -> i64) -> [i64; M] {
+    let mut lanes = [0; M];
+    for (index, lane) in lanes.iter_mut().enumerate() {
+        *lane = value(index);
+    }
+    lanes
+}
 
 #[inline(always)]
 fn sum<const M: usize>(a: [i64; M], b: [i64; M]) -> [i64; M] {
-    std::array::from_fn(|lane| a[lane].wrapping_add(b[lane]))
+    lanes(|lane| a[lane].wrapping_add(b[lane]))
 }
 
 pub(super) struct Prices<'a, const M: usize> {
@@ -18,11 +28,12 @@ impl<const M: usize> Prices<'_, M> {
     #[inline(always)]
     fn between(&self, first: usize, second: usize) -> impl Fn(u16, u16) -> [i64; M] {
         let size = self.size;
-        let out: [i64; M] = std::array::from_fn(|lane| self.flows[lane][first * size + second]);
-        let back: [i64; M] = std::array::from_fn(|lane| self.flows[lane][second * size + first]);
+        let out: [i64; M] = lanes(|lane| self.flows[lane][first * size + second]);
+        let back: [i64; M] = lanes(|lane| self.flows[lane][second * size + first]);
+        #[inline(always)]
         move |from, to| {
             let (from, to) = (usize::from(from), usize::from(to));
-            std::array::from_fn(|lane| {
+            lanes(|lane| {
                 let distances = self.distances[lane];
                 let there = out[lane].wrapping_mul(distances[from * size + to]);
                 there.wrapping_add(back[lane].wrapping_mul(distances[to * size + from]))

@@ -1,5 +1,7 @@
 //! What the tests share: seeded random problems, and slow, obvious answers.
 
+mod oracle;
+
 use std::sync::Arc;
 
 use proptest::prelude::*;
