@@ -7,6 +7,7 @@ from decimal import Decimal
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import sparse
 
 import mqap
 from samples import plain_costs, random_problem
@@ -22,6 +23,8 @@ NAMES = {"facility_names": ["saw", "mill", "dock"], "location_names": [101, 102,
         np.ndarray.tolist,
         np.asfortranarray,
         pd.DataFrame,
+        sparse.csr_array,
+        sparse.coo_matrix,
         lambda a: pd.DataFrame(a, dtype="Int64"),
         lambda a: np.repeat(a, 2, axis=1)[:, ::2],
         lambda a: [[Decimal(int(x)) for x in row] for row in a],
@@ -148,6 +151,16 @@ def test_layouts_by_name_or_index():
     by_name = {"dock": "102", "saw": "103", "mill": "101"}
     for layout in ([2, 0, 1], ["103", 0, "102"], by_name, pd.Series(by_name)):
         assert problem.assignment(layout).tolist() == [2, 0, 1]
+        assert problem.evaluate(layout).tolist() == plain_costs(problem, [2, 0, 1])
+    solution = mqap.solve(problem, "Exhaustive")[0]
+    assert problem.evaluate(solution).tolist() == solution.objectives.tolist()
+    assert problem.evaluate(pd.DataFrame([[2, 0, 1], [0, 1, 2]])).shape == (2, 1)
+
+
+@pytest.mark.parametrize("method", ["assignment", "deltas", "evaluate"])
+def test_a_layout_of_the_wrong_type(method):
+    with pytest.raises(TypeError, match="not NoneType"):
+        getattr(mqap.Problem(D, F), method)(None)
 
 
 def test_pins_join_the_mask_and_can_be_lifted():

@@ -68,6 +68,13 @@ def test_merging_gives_the_joint_front(real):
     assert mqap.Result._from_dict(merged._to_dict()) == merged
 
 
+def test_merging_one_by_one_equals_merging_at_once():
+    first, second, third = (solved(seed=seed) for seed in (1, 2, 3))
+    merged = first.merge(second, third)
+    assert first.merge(second).merge(third) == first.merge(second.merge(third)) == merged
+    assert [run["seed"] for run in merged.parameters["runs"]] == [1, 2, 3]
+
+
 def test_merging_refuses_another_problem():
     with pytest.raises(ValueError, match="another problem"):
         solved().merge(solved(pinned={0: 0}))

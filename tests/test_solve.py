@@ -113,7 +113,7 @@ def test_every_form_of_start_gives_the_same_run():
 
     layouts = [solution.layout for solution in given]
     named_rows = [list(layout.values()) for layout in layouts]
-    for start in (given.permutations, [given], list(given), layouts, named_rows):
+    for start in (given.permutations, [given], list(given), iter(given), layouts, named_rows):
         assert run(start) == run(given) != run(None)
     for start in (given[0], layouts[0], named_rows[0], given.permutations[:1]):
         assert run(start) == run(given.permutations[0]) != run(None)

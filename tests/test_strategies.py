@@ -3,6 +3,7 @@
 import json
 import math
 import pickle
+import threading
 
 import numpy as np
 import pytest
@@ -94,3 +95,8 @@ def test_exceptions_propagate_as_they_are():
         with pytest.raises(LookupError) as caught:
             run(strategy)
         assert caught.value is error
+
+
+def test_a_strategy_that_cannot_be_copied_is_named():
+    with pytest.raises(TypeError, match=r"Dirichlet cannot be copied: .*lock"):
+        run(Dirichlet(threading.Lock()))

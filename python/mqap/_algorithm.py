@@ -96,7 +96,14 @@ class LocalSearch(Algorithm):
         elif isinstance(self.search, Pareto):
             raise ValueError("Pareto search takes no weights; pass None")
         else:
-            assign(self, weights=copy.deepcopy(self.weights))
+            try:
+                assign(self, weights=copy.deepcopy(self.weights))
+            except TypeError as error:
+                name = type(self.weights).__name__
+                raise TypeError(
+                    f"each run needs its own copy of the strategy, but {name} cannot be "
+                    f"copied: {error}"
+                ) from error
 
     @property
     def name(self) -> str:

@@ -39,6 +39,7 @@ def exact_array(values: Any, what: str) -> NDArray[Any]:
     """`values` as int64 or float64, or as Python numbers where both would change one."""
     if getattr(values, "mask", None) is not None and np.ma.is_masked(values):
         raise ValueError(f"{what} has masked entries; fill them first")
+    values = _dense(values)
     try:
         array = np.asarray(values)
     except ValueError:
@@ -53,10 +54,19 @@ def exact_array(values: Any, what: str) -> NDArray[Any]:
         # numpy may have rounded large integers to fit them beside other entries.
         values = values.astype(object) if hasattr(values, "astype") else values
         return _narrowest(np.array(values, dtype=object), what)
+    if kind == "O" and array.ndim == 0 and not isinstance(array.item(), numbers.Number):
+        raise TypeError(f"{what} must hold real numbers, not {type(values).__name__}")
     if kind in "uO":
         return _narrowest(array.astype(object), what)
     found = "text" if kind in "US" else array.dtype
     raise TypeError(f"{what} must hold real numbers, not {found}")
+
+
+def _dense(values: Any) -> Any:
+    """A sparse matrix, or a list of them, as arrays."""
+    if isinstance(values, list | tuple) and len(shape_of(values)) == 3:
+        return [_dense(matrix) for matrix in values]
+    return values.toarray() if hasattr(values, "toarray") else values
 
 
 def _narrowest(objects: NDArray[Any], what: str) -> NDArray[Any]:

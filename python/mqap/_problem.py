@@ -177,11 +177,14 @@ class Problem:
                 digest.update(numbers.astype("<i8" if self.is_integer else "<f8", copy=False).data)
         return digest.hexdigest()
 
-    def evaluate(self, permutations: ArrayLike) -> NDArray[Any]:
+    def evaluate(self, permutations: Layout) -> NDArray[Any]:
         """The costs of 0-based assignments: (k,) gives (m,), and (r, k) gives (r, m).
 
-        `allowed` is not checked, so that a layout which breaks it can be costed too.
+        One layout may also be given by names, as `assignment` takes it. `allowed` is not
+        checked, so that a layout which breaks it can be costed too.
         """
+        if isinstance(permutations, Solution) or checked.is_named(permutations):
+            permutations = self.assignment(permutations)
         rows = assignments(permutations, "permutations", self.n_facilities, self.n_locations)
         costs = self._native.evaluate(np.atleast_2d(rows))
         return costs if rows.ndim == 2 else costs.reshape(-1)

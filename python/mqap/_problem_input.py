@@ -121,11 +121,20 @@ def placements(pairs: Any, what: str, facilities: Labels, locations: Labels) -> 
     return dict(sorted(placed.items()))
 
 
+def is_named(values: Any) -> bool:
+    """Whether it is one layout as a mapping or as a row with names, not an array of numbers."""
+    if isinstance(values, list | tuple):
+        return any(isinstance(location, str) for location in values)
+    return hasattr(values, "items") and not hasattr(values, "columns")
+
+
 def layout(values: Any, what: str, facilities: Labels, locations: Labels) -> NDArray[np.int64]:
     """The location of every facility, from a mapping or a sequence."""
     if hasattr(values, "items"):
         values = dict(values.items())
     else:
+        if not shape_of(values):
+            raise TypeError(f"{what} must be a sequence or a mapping, not {type(values).__name__}")
         if shape_of(values) != (facilities.count,):
             raise ValueError(
                 f"{what} must give one location for each of the {facilities.count} facilities, "

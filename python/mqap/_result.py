@@ -105,8 +105,8 @@ class Result:
     def merge(self, *others: Result) -> Result:
         """The joint front of results of one problem, with their work added up.
 
-        The trace is empty. Results of different runs give the algorithm "merged", whose
-        parameters list those runs; the seed and the names are this result's.
+        The trace is empty, and the algorithm is "merged", whose parameters list the runs. The
+        seed and the names are this result's.
         """
         for other in others:
             if not isinstance(other, Result):
@@ -117,7 +117,6 @@ class Result:
         results = (self, *others)
         costs = np.concatenate([result.objectives for result in results])
         kept = _fronts.non_dominated(costs)
-        keys = ("algorithm", "parameters", "budget", "seed")
         reasons = (result.stop_reason for result in results if result.stop_reason != "complete")
         return dataclasses.replace(
             self,
@@ -130,9 +129,15 @@ class Result:
             thinned=any(result.thinned for result in results),
             trace=Trace._empty(costs.shape[1]),
             algorithm="merged",
-            parameters={"runs": [{key: getattr(run, key) for key in keys} for run in results]},
+            parameters={"runs": [run for result in results for run in result._runs()]},
             budget={},
         )
+
+    def _runs(self) -> list[dict[str, Any]]:
+        """The runs behind this result. The list is flat, however often results are merged."""
+        if self.algorithm == "merged" and "runs" in self.parameters:
+            return list(self.parameters["runs"])
+        return [{key: getattr(self, key) for key in ("algorithm", "parameters", "budget", "seed")}]
 
     def thin(self, k: int) -> Result:
         """At most `k` well-spread points, with the best of each objective where `k` allows."""

@@ -1,6 +1,6 @@
 """The assignments that a warm start begins from."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -8,15 +8,16 @@ from numpy.typing import NDArray
 
 from mqap._arrays import assignments, shape_of
 from mqap._problem import Layout, Problem
+from mqap._problem_input import is_named
 from mqap._result import Result
 from mqap._solution import Solution
 
-Start = Result | Layout | Sequence[Result | Layout]
+Start = Result | Layout | Iterable[Result | Layout]
 
 
 def checked_start(problem: Problem, start: Start) -> NDArray[np.int64] | None:
     """(r, k) assignments that obey the mask, or None if there are none."""
-    rows = _rows(problem, start)
+    rows = _rows(problem, list(start) if isinstance(start, Iterator) else start)
     if problem.allowed is not None:
         forbidden = np.argwhere(~problem.allowed[np.arange(problem.n_facilities), rows])
         if len(forbidden):
@@ -46,7 +47,4 @@ def _rows(problem: Problem, start: Any) -> NDArray[np.int64]:
 
 
 def _is_named(item: Any) -> bool:
-    """Whether it is a result, a solution, a mapping or a row with names: not a row of numbers."""
-    if isinstance(item, list | tuple):
-        return any(isinstance(location, str) for location in item)
-    return isinstance(item, Result | Solution) or hasattr(item, "items")
+    return isinstance(item, Result | Solution) or is_named(item)
