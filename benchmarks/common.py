@@ -20,6 +20,7 @@ from mqap import _core
 T = TypeVar("T")
 
 DATA = Path(os.environ.get("MQAP_DATA") or Path(__file__).resolve().parents[2] / "shared" / "data")
+PAPER = ("MPLS", "MASLS", "MGSLS", "MDSLS", "MSLS", "SPLS", "SASLS", "SGSLS", "SDSLS", "SSLS")
 
 
 class Table:
@@ -58,6 +59,11 @@ def system_field(path: str, key: str) -> str | None:
     """A value from one of Linux's `key: value` files."""
     lines = Path(path).read_text().splitlines() if Path(path).exists() else []
     return next((line.partition(":")[2].strip() for line in lines if line.startswith(key)), None)
+
+
+def process_bytes(key: str) -> int:
+    """This process's `VmRSS` or its peak, `VmHWM`; 0 on systems other than Linux."""
+    return int((system_field("/proc/self/status", key) or "0").split()[0]) * 1024
 
 
 def data_file(name: str, suffixes: Sequence[str]) -> Path | None:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import mqap
+from common import PAPER
 
 Solver = Callable[[mqap.Problem, float, int], NDArray[Any]]
 
@@ -59,8 +60,7 @@ def faq(problem: mqap.Problem, seconds: float, seed: int) -> NDArray[Any]:
 
 
 SOLVERS: dict[str, Solver] = {
-    "Hybrid": partial(ours, "Hybrid"),
-    "SPLS": partial(ours, "SPLS"),
+    **{name: partial(ours, name) for name in ("Hybrid", *PAPER)},
     "pymoo NSGA-II": nsga2,
     "scipy": faq,
 }

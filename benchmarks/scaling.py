@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 import mqap
 import workloads
-from common import Table, heading, in_processes, is_chosen, system_field
+from common import Table, heading, in_processes, is_chosen, process_bytes
 
 SIZES = (100, 200, 400, 700, 1000)
 ARCHIVE_SIZES = (10**4, 10**5, 10**6)
@@ -39,18 +39,14 @@ def growth(options: Namespace) -> None:
 def _tabu_costs(task: tuple[int, Namespace]) -> tuple[float, float, int]:
     n, options = task
     mqap.solve(workloads.uniform(5), "TabuSearch", evaluations=1000, seed=0)  # Pages the code in.
-    before = _bytes("VmRSS")
+    before = process_bytes("VmRSS")
     problem, seeds = workloads.uniform(n), range(options.rounds)
     set_up = median(mqap.solve(problem, "TabuSearch", evaluations=1, seed=s).seconds for s in seeds)
     seconds = 2 * set_up + options.seconds
     runs = [mqap.solve(problem, "TabuSearch", seconds=seconds, seed=seed) for seed in seeds]
     pairs = n * (n - 1) // 2
     iteration = median((run.seconds - set_up) * pairs / max(run.evaluations, 1) for run in runs)
-    return set_up, iteration, _bytes("VmHWM") - before
-
-
-def _bytes(key: str) -> int:
-    return int((system_field("/proc/self/status", key) or "0").split()[0]) * 1024
+    return set_up, iteration, process_bytes("VmHWM") - before
 
 
 def archive(options: Namespace) -> None:

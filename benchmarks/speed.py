@@ -18,7 +18,16 @@ from unittest import mock
 import mqap
 import scaling
 import workloads
-from common import Table, command_line, heading, in_processes, is_chosen, print_machine, verdict
+from common import (
+    PAPER,
+    Table,
+    command_line,
+    heading,
+    in_processes,
+    is_chosen,
+    print_machine,
+    verdict,
+)
 from mqap import _core
 from textbook import Textbook
 from workloads import alternate, neighbourhood_seconds
@@ -34,7 +43,6 @@ TABU_TARGETS = {
 }
 PAPER_TARGET = 20
 PORTABLE_TARGET = 3
-PAPER = ("MPLS", "MASLS", "MGSLS", "MDSLS", "MSLS", "SPLS", "SASLS", "SGSLS", "SDSLS", "SSLS")
 
 
 def kernel(options: Namespace) -> None:
