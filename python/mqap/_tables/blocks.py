@@ -5,8 +5,9 @@ from collections.abc import Container, Sequence
 import numpy as np
 
 from .._io.numbers import quoted
+from . import headings
 from .grid import Cell, Grid, check_size, counted, filled, is_blank
-from .values import Values, is_dash, is_value, read_values
+from .values import Values, check_unquoted_thousands, is_dash, is_value, read_values
 
 _SHEET_COLUMNS = 1 << 14
 _NO_NAMES = "write 0 on the diagonal, or put names along the top and the side"
@@ -15,6 +16,7 @@ _NO_NAMES = "write 0 on the diagonal, or put names along the top and the side"
 def read_block(grid: Grid, rows: range, columns: Sequence[int], side: int | None) -> Values:
     """The cells in `columns`. The others must be empty, apart from the names in `side`."""
     _check_widths(grid, rows, columns)
+    check_unquoted_thousands(grid, rows, columns[-1] + 1)
     first, end = columns[0], columns[-1] + 1
     unbroken = len(columns) == end - first
     wanted = {*columns, side}
@@ -24,12 +26,13 @@ def read_block(grid: Grid, rows: range, columns: Sequence[int], side: int | None
         cells = grid.row(rows[index])
         cells = cells + [""] * (end - len(cells)) if len(cells) < end else cells
         for column in [*gaps, *range(end, len(cells))]:
+            if column < first and headings.word(cells[column]) in headings.AXIS:
+                continue
             if not is_blank(cells[column]):
+                hint = "; put quotes around a cell that holds a comma" * grid.comma_separated
                 raise ValueError(
                     f"{grid.place(rows[index], column)}: {quoted(str(cells[column]))} lies "
-                    f"outside the matrix, which has {counted(len(columns), 'column')}"
-                    + "; put quotes around a cell that holds a comma"
-                    * grid.comma_separated
+                    f"outside the matrix, which has {counted(len(columns), 'column')}{hint}"
                 )
         return cells[first:end] if unbroken else [cells[column] for column in columns]
 
@@ -94,12 +97,11 @@ def read_unnamed(grid: Grid, rows: range) -> Values:
     if hollow and not any(is_blank(grid.cell(rows[at], used[at])) for at in (0, -1)):
         return tight
     whole = _with_empty_rows(grid, rows, values)
+    doubt = f"{grid.source}: its empty rows and columns may or may not belong to it; {_NO_NAMES}"
     if whole is not None and not whole.numbers.diagonal().any():
-        if hollow:
-            raise ValueError(
-                f"{grid.source}: its empty rows and columns may or may not belong to the matrix; "
-                + _NO_NAMES
-            )
+        below_title = rows[0] > 0 and not whole.given[0].any()
+        if hollow or (below_title and not whole.given[:, -1].any()):
+            raise ValueError(doubt)
         return whole
     if not is_square:
         raise ValueError(
@@ -110,6 +112,9 @@ def read_unnamed(grid: Grid, rows: range) -> Values:
     one_sided = not (np.triu(tight.given, 1).any() and np.tril(tight.given, -1).any())
     if len(rows) > 1 and one_sided and not hollow and not grid.bare:
         raise ValueError(f"{grid.source}: this triangle may lack its diagonal; {_NO_NAMES}")
+    framed = bool(grid.empty_rows) and grid.width(rows[0]) > len(used)
+    if framed and not grid.bare and (not hollow or not tight.given.diagonal().all()):
+        raise ValueError(doubt)
     return tight
 
 

@@ -7,7 +7,7 @@ from .._io.numbers import quoted
 from . import headings
 from .grid import MOST_TITLE_ROWS, Cell, Grid, check_size, counted, filled, is_blank
 from .names import Names, Place, spelling
-from .values import Values, is_number, read_values
+from .values import Values, check_unquoted_thousands, is_number, read_values
 
 _NUMERIC_START = re.compile(r"\W*\d|(nan|inf|#.*|n/?a)$", re.IGNORECASE)
 
@@ -32,6 +32,7 @@ class Columns:
         width = max(self.titles, default=0) + 1
         check_size(len(self.titles) - 2, "column", grid.place(header))
         self._check_widths(width)
+        check_unquoted_thousands(grid, range(self.start, len(grid)), width)
         self.cells = grid.columns(self.start, width)
         for column in range(min(self.titles, default=0), width):
             if column not in self.titles:

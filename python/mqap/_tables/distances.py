@@ -1,5 +1,6 @@
 """Distances from a matrix, a list or coordinates."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,11 +10,11 @@ from numpy.typing import NDArray
 from .._io.numbers import quoted
 from . import headings
 from .columns import Columns, find_header
-from .grid import Grid, check_size, counted, is_blank
+from .grid import Cell, Grid, check_size, counted, is_blank
 from .lists import PairList, read_list
 from .matrix import Matrix, find_names, read_matrix
-from .names import Names
-from .values import Values
+from .names import Names, spelling
+from .values import Values, is_number
 
 METRICS = ("euclidean", "manhattan")
 
@@ -59,10 +60,10 @@ def read_distances(grid: Grid, objective: str | None = None) -> Distances:
 
 def _names_x_and_y(grid: Grid) -> bool:
     """Whether the headings x and y are two locations of a matrix."""
-    header = find_names(grid)
+    row = find_header(grid, headings.X, headings.Y) or 0
+    header = find_names(grid, row + 1)
     if header is not None:
         return len(grid) - header.row - 1 == len(header.cells) or len(header.cells) > 3
-    row = find_header(grid, headings.X, headings.Y) or 0
     return grid.extent(row) == len(grid) - row - 1 > 8
 
 
@@ -89,6 +90,8 @@ def read_coordinates(grid: Grid) -> Distances:
             f"{columns.place(axes[axis])(row)}: the {'xyz'[axis]} coordinate of "
             f"{quoted(names.labels[row])} is missing"
         )
+    if columns.left:
+        _warn_of_shared_points(grid, names, values.numbers.T)
     grid.meaning = f"{len(axes)}D coordinates of {counted(len(names), 'location')}"
     return Distances(grid, names, points=values.numbers.T)
 
@@ -97,8 +100,11 @@ def _name_column(columns: Columns) -> int | None:
     for words in (frozenset({"location"}), headings.NAME, headings.LOCATION):
         if (column := columns.take(words)) is not None:
             return column
+    left = [columns.cells[column] for column in columns.left]
     for column in range(min(columns.titles)):  # A frame's index has no heading.
-        if not all(map(is_blank, columns.cells[column])) and not columns.left:
+        cells = list(map(spelling, columns.cells[column]))
+        counts_rows = any(cells == [str(at + s) for at in range(len(cells))] for s in (0, 1))
+        if any(cells) and not (counts_rows and any(map(_holds_words, left))):
             return column
     others = [c for c in columns.left if headings.word(columns.titles[c]) not in headings.REMARK]
     if not others:
@@ -106,6 +112,18 @@ def _name_column(columns: Columns) -> int | None:
     columns.left.remove(others[0])
     columns.grid.note(f"names from the column {quoted(columns.titles[others[0]])}")
     return others[0]
+
+
+def _holds_words(cells: Sequence[Cell]) -> bool:
+    return not any(is_number(cell) or is_blank(cell) for cell in cells)
+
+
+def _warn_of_shared_points(grid: Grid, names: Names, points: NDArray[Any]) -> None:
+    first_at: dict[tuple[float, ...], str] = {}
+    for name, point in zip(names.labels, points.tolist(), strict=True):
+        if (other := first_at.setdefault(tuple(point), name)) != name:
+            grid.warn(f"{quoted(other)} and {quoted(name)} are at one point; give storeys as z")
+            return
 
 
 def _from_matrix(grid: Grid, matrix: Matrix) -> NDArray[Any]:

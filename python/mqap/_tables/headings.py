@@ -5,6 +5,7 @@ import re
 from .grid import Cell
 
 FROM = frozenset({"from", "source", "origin", "von"})
+AXIS = frozenset({"from", "von"})  # Beside the names of a from-to chart.
 TO = frozenset({"to", "target", "destination", "nach"})
 FACILITY = frozenset({"facility", "facilities", "department", "departments", "machine"})
 LOCATION = frozenset({"location", "locations", "room", "rooms", "site", "position"})

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from .. import _core
 from . import headings
 from .columns import Columns, find_header
-from .grid import Cell, Grid, check_size
+from .grid import Cell, Grid, check_size, filled
+from .matrix import find_names
 from .names import Names, checked, key
 from .values import Values
 
@@ -30,7 +31,7 @@ class PairList:
 def read_list(grid: Grid, kind: str, only: str | None = None) -> PairList | None:
     """The list, if the table is one. A value column whose heading is `only` is taken alone."""
     header = find_header(grid, headings.FROM, headings.TO)
-    if header is None:
+    if header is None or _heads_a_chart(grid, header):
         return None
     columns = Columns(grid, header)
     ends = columns.require(headings.FROM), columns.require(headings.TO)
@@ -41,6 +42,12 @@ def read_list(grid: Grid, kind: str, only: str | None = None) -> PairList | None
     names.refuse_totals(grid.place(len(grid) - 1))
     titles = [columns.titles[column] for column in taken]
     return PairList(columns, names, indices[0::2], indices[1::2], titles, columns.values(taken))
+
+
+def _heads_a_chart(grid: Grid, row: int) -> bool:
+    """Whether From and To only label the two axes of a matrix."""
+    names = find_names(grid, row + 2) if len(filled(grid.row(row))) == 2 else None
+    return names is not None and names.row == row + 1
 
 
 def value_columns(columns: Columns, only: str | None) -> list[int]:

@@ -41,7 +41,10 @@ class Header:
 
     @classmethod
     def at(cls, grid: Grid, row: int) -> "Header":
-        side = filled(grid.row(row + 1))[0]
+        below = grid.row(row + 1)
+        side, *others = filled(below)
+        if others and headings.word(below[side]) in headings.AXIS:
+            side = side if is_value(below[others[0]]) else others[0]
         cells = [headings.restored(cell) for cell in grid.row(row)]
         columns = [column for column in filled(cells) if column > side]
         corner = cells[side] if side < len(cells) else ""
@@ -91,9 +94,9 @@ def first_values(grid: Grid) -> int:
     )
 
 
-def find_names(grid: Grid) -> Header | None:
+def find_names(grid: Grid, within: int = MOST_TITLE_ROWS) -> Header | None:
     """The first row whose names come again down the side."""
-    for row in range(0 if grid.bare else min(len(grid) - 1, MOST_TITLE_ROWS)):
+    for row in range(0 if grid.bare else min(len(grid) - 1, within)):
         header, cells = Header.at(grid, row), grid.row(row)
         numeric = all(is_value(cell) or is_blank(cell) for cell in cells)
         if header.cells and not is_number(header.corner):

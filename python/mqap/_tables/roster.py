@@ -1,5 +1,7 @@
 """A table that just lists the facilities or the locations."""
 
+from collections.abc import Sequence
+
 from .._io.numbers import quoted
 from . import headings
 from .columns import Columns, find_header
@@ -9,8 +11,8 @@ from .names import Names
 _PLAIN = headings.NAME | {"facility", "facilities", "location", "locations"}
 
 
-def read_names(grid: Grid, kind: str) -> Names:
-    """A column of names, under a heading or not."""
+def read_names(grid: Grid, kind: str, used: Sequence[Names] = ()) -> Names:
+    """A column of names, under a heading or not. Other tables have `used` some of them."""
     grid.require_rows()
     specific = headings.FACILITY if kind == "facility" else headings.LOCATION
     header = _last_heading(grid, specific | headings.NAME)
@@ -22,7 +24,10 @@ def read_names(grid: Grid, kind: str) -> Names:
         cells = [grid.cell(row, column) for row in range(len(grid))]
         names = Names.distinct(kind, grid.source, cells, grid.place)
         if not grid.bare:
-            grid.note(f"no heading, so {quoted(names.labels[0])} is the first")
+            first = names.labels[0]
+            grid.note(f"no heading, so {quoted(first)} is the first")
+            if used and not any(first in others for others in used):
+                grid.warn(f"{quoted(first)} is read as a {kind}; put the heading {kind} on top")
     else:
         grid.require_rows(header + 1)
         columns = Columns(grid, header)

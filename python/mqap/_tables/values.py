@@ -19,6 +19,7 @@ DASHES = frozenset("-–—−‒")
 MARKS = {".": "decimal point", ",": "decimal comma"}
 
 _GAPS = " \u00a0\u202f\u2009'’"
+_SPLIT = re.compile(r"(?<![^, ])-?[1-9][0-9]{0,2},[0-9]{3}(?![0-9])")
 _EMPTY = dict.fromkeys(["", " ", *DASHES], "nan")
 
 
@@ -196,6 +197,21 @@ def _exact_values(
                 )
             result[i, j] = value
     return Values(result, given)
+
+
+def check_unquoted_thousands(grid: Grid, rows: range, width: int) -> None:
+    """Between commas, `1,200` pushes its row along, which an empty last cell would hide."""
+    if not grid.comma_separated:
+        return
+    widths = grid.widths(rows.start)[: len(rows)]
+    above = grid.width(rows.start - 1) if rows.start else min(widths)
+    usual = max(width, above)
+    for row, found in zip(rows, widths, strict=True):
+        if found > usual and (split := _SPLIT.search(",".join(grid.row(row)))):
+            raise ValueError(
+                f"{grid.place(row)}: the row has a cell too many, so {quoted(split[0])} may be one "
+                "number; put quotes around it, or delete the last comma"
+            )
 
 
 def _fault(cell: Cell) -> str:

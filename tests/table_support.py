@@ -1,0 +1,62 @@
+"""Small tables, and ways to save them."""
+
+import csv
+import io
+
+import numpy as np
+import openpyxl
+
+import mqap
+
+ROOMS = ("Hall", "Süd", "Annex")
+SHOPS = ("Sägerei", "Paint shop", "Dock")
+DISTANCES = [[0, 12.5, 1040.25], [13, 0, 7], [1041, 8.75, 0]]
+FLOWS = [[0, 1200, 3], [4.5, 0, 0], [0, 1234567, 0]]
+PAIRS = [
+    ["from", "to", "parts"],
+    ["Sägerei", "Paint shop", 1200],
+    ["Sägerei", "Dock", 3],
+    ["Paint shop", "Sägerei", 4.5],
+    ["Dock", "Paint shop", 1234567],
+]
+
+
+def named(matrix, side, top=None, corner=""):
+    rows = ([name, *row] for name, row in zip(side, matrix, strict=True))
+    return [[corner, *(top or side)], *rows]
+
+
+def as_text(rows, separator=",", number=str, **options):
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter=separator, lineterminator="\n", **options)
+    writer.writerows([c if isinstance(c, str) else number(c) for c in row] for row in rows)
+    return text.getvalue()
+
+
+def file(content):
+    """A file in memory. In text, a bar stands for the end of a line."""
+    return io.BytesIO(content.replace("|", "\n").encode() if isinstance(content, str) else content)
+
+
+def read_flows(table, **options):
+    """A problem of these flows, with rooms to spare."""
+    table = file(table) if isinstance(table, str | bytes) else table
+    return mqap.read_tables(1 - np.eye(8, dtype=int), table, **options)
+
+
+def read_distances(table, **options):
+    table = file(table) if isinstance(table, str | bytes) else table
+    return mqap.read_tables(table, [[0]], **options)
+
+
+def save_workbook(path, sheets, edit=None):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append([None if cell == "" else cell for cell in row])
+    if edit:
+        edit(book)
+    book.save(path)
+    return path
