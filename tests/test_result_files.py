@@ -11,6 +11,7 @@ import pytest
 
 import mqap
 from mqap._io.atomic import check_writable, write_atomic
+from mqap._io.sheets import to_xlsx
 from mqap._io.solutions import read_solutions
 from samples import random_problem
 
@@ -163,6 +164,67 @@ def test_a_front_that_was_saved_again(tmp_path, text):
     (tmp_path / "front").write_text(text, encoding="utf-16")
     listing = read_solutions(tmp_path / "front", problem)
     assert (listing.rows, listing.stated) == ([[1, 0]], [[1.5]])
+
+
+WORKSHOP = random_problem(
+    2, objective_names=["cost", "risk"], facility_names=["Säge", "b"], location_names=["007", "12"]
+)
+
+
+def read_back(tmp_path, text):
+    (tmp_path / "front").write_text(text, encoding="utf-8")
+    return read_solutions(tmp_path / "front", WORKSHOP)
+
+
+@pytest.mark.parametrize(
+    ("text", "ignored"),
+    [
+        ("Sa\u0308ge,b\n12.0,7", None),
+        ("note,b,risk,Säge,cost\nours,007,1,12,2", "note"),
+        ("Location;Facility\n007;b\n12;säge", None),
+        ("facility,area,location\nSäge,40,12\nb,,007", "area"),
+    ],
+)
+def test_columns_and_names_that_a_spreadsheet_has_changed(tmp_path, text, ignored):
+    listing = read_back(tmp_path, text)
+    assert listing.rows == [[1, 0]]
+    assert listing.notes == ([f"Columns that were not read: {ignored!r}"] if ignored else [])
+
+
+@pytest.mark.parametrize(
+    ("row", "costs"),
+    [
+        ('"18,613.5","1,234",12,7', [18613.5, 1234]),
+        ('1.234,"0,5",12,7', [1.234, 0.5]),
+        ("18.613,5;1.234.567;12;7", [18613.5, 1234567]),
+        ("18\xa0613,5;1,234;12;7", [18613.5, 1.234]),
+    ],
+)
+def test_costs_with_thousands_separators(tmp_path, row, costs):
+    header = (";" if ";" in row else ",").join(["cost", "risk", "Säge", "b"])
+    assert read_back(tmp_path, f"{header}\n{row}").stated == [costs]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("cost,rsk,Säge,b\n1,2,12,7", "line 1: the header needs one column named 'risk'"),
+        ("Säge,b,b\n12,7,12", "line 1: the header needs one column named 'b'"),
+        ("Säge,b\n12,7\n12,", "line 3: a location is missing"),
+        ("Säge,b\n12,8", "line 2: the problem has no location '8'"),
+        ("facility,location\nb,7", "no row for facility 'Säge'"),
+        ("facility,location\nb,7\nB,12", "line 3: facility 'B' is listed twice"),
+    ],
+)
+def test_bad_tables_of_solutions(tmp_path, text, message):
+    with pytest.raises(ValueError, match=message):
+        read_back(tmp_path, text)
+
+
+def test_a_layout_behind_another_sheet(tmp_path):
+    layout = [["facility", "location"], ["Säge", 12], ["b", 7]]
+    (tmp_path / "book").write_bytes(to_xlsx({"Read me": [["a"], ["b"]], "Layout": layout}))
+    assert read_solutions(tmp_path / "book", WORKSHOP).rows == [[1, 0]]
 
 
 def test_a_name_that_is_not_valid_text_does_not_stop_a_save(tmp_path):

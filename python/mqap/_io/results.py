@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 FORMAT = "mqap-result"
 FORMAT_VERSION = 1
 FRONT_SHEET = "front"
+LAYOUT_SHEET = "layout"
 LAYOUT_HEADER = ("facility", "location")
 
 _RUN_FACTS = (
@@ -47,7 +48,7 @@ def save_layout(solution: Solution, path: PathLike) -> None:
     """Write a row for each facility, with its location."""
     rows = [LAYOUT_HEADER, *solution.layout.items()]
     as_text = _extension(path, [".csv", ".xlsx"]) == ".csv"
-    write_atomic(path, sheets.to_csv(rows) if as_text else sheets.to_xlsx({"layout": rows}))
+    write_atomic(path, sheets.to_csv(rows) if as_text else sheets.to_xlsx({LAYOUT_SHEET: rows}))
 
 
 def check_layout_output(path: PathLike) -> None:

@@ -10,30 +10,39 @@ from pathlib import Path
 from .._core import MAX_LOCATIONS, MAX_OBJECTIVES
 from .._problem import Problem
 from .._solution import objective_labels
+from .._tables.names import key
+from .._tables.xlsx import Workbook
 from .listing import Listing
 from .numbers import Number, parse_number, quoted
-from .results import FRONT_SHEET, LAYOUT_HEADER, facility_labels
+from .results import FRONT_SHEET, LAYOUT_HEADER, LAYOUT_SHEET, facility_labels
 from .sheets import unprotect
 from .text import PathLike
 
 Row = tuple[str, list[str]]  # Its place in the file, and its cells.
 
 _DELIMITERS = ",;\t"
+_GROUPED = re.compile(r"[+-]?[0-9]{1,3}([,.'\s])[0-9]{3}(?:\1[0-9]{3})*((?!\1)[.,][0-9]+)?")
 
 
 class _Names:
-    """Finds a name as it is written, or else whatever its case and outer spaces."""
+    """Finds a name as it is written, or else whatever its case and outer spaces.
+
+    A name that fits several is not found.
+    """
 
     def __init__(self, names: Sequence[str]) -> None:
-        self._exact = {name: index for index, name in enumerate(names)}
+        self._exact: dict[str, int | None] = {}
         self._loose: dict[str, int | None] = {}
         for index, name in enumerate(names):
+            self._exact[name] = None if name in self._exact else index
             self._loose[_key(name)] = None if _key(name) in self._loose else index
 
     def find(self, cell: str) -> int | None:
         return self._exact[cell] if cell in self._exact else self._loose.get(_key(cell))
 
     def index(self, cell: str, place: str, kind: str) -> int:
+        if not cell.strip() and cell not in self._exact:
+            raise ValueError(f"{place}: a {kind} is missing")
         index = self.find(cell)
         if index is None:
             raise ValueError(f"{place}: the problem has no {kind} {quoted(cell)}")
@@ -41,7 +50,9 @@ class _Names:
 
 
 def _key(name: str) -> str:
-    return " ".join(name.split()).casefold()
+    """A spreadsheet that opens our CSV turns room 007 into 7."""
+    plain = key(name)
+    return plain.lstrip("0") or "0" if plain.isdecimal() else plain
 
 
 def has_header(text: str, problem: Problem) -> bool:
@@ -63,13 +74,12 @@ def from_csv(text: str, source: str, problem: Problem) -> Listing:
 
 
 def from_workbook(path: PathLike, problem: Problem) -> Listing:
-    """The sheets of a front, or else the first sheet."""
-    from .._tables.xlsx import Workbook
-
+    """The sheets of a front, or else that of a layout, or else the first."""
     book = Workbook(Path(path).read_bytes(), os.fspath(path))
     fronts = [title for title in book.titles if re.fullmatch(rf"{FRONT_SHEET}( \d+)?", _key(title))]
+    layouts = [title for title in book.titles if _key(title) == LAYOUT_SHEET]
     listing = Listing(problem)
-    for title in fronts or book.titles[:1]:
+    for title in fronts or layouts or book.titles[:1]:
         grid = book.grid(title, most_columns=MAX_OBJECTIVES + MAX_LOCATIONS)
         rows = [(grid.place(at), list(map(_as_text, cells))) for at, cells in enumerate(grid.rows)]
         _read_table(rows, listing, decimal_comma=False)
@@ -98,14 +108,19 @@ def _read_table(rows: Iterable[Row], listing: Listing, decimal_comma: bool) -> N
             return parse_number(cell.strip(), place)
         return locations.index(cell, place, "location")
 
-    if tuple(map(_key, header)) == LAYOUT_HEADER:
-        placed = _in_facility_order(body, place, problem)
+    if layout_columns := _layout_columns(header, problem):
+        pairs = [(where, [cells[column] for column in layout_columns]) for where, cells in body]
+        placed = _in_facility_order(pairs, place, problem)
         listing.add(place, [location(cells[1], where) for where, cells in placed], [])
-        return
-    cost_columns, facility_columns = _columns(header, place, problem)
-    for place, cells in body:
-        costs = [_cost(cells[column], place, decimal_comma) for column in cost_columns]
-        listing.add(place, [location(cells[column], place) for column in facility_columns], costs)
+        used = layout_columns
+    else:
+        cost_columns, facility_columns = _columns(header, place, problem)
+        for place, cells in body:
+            costs = [_cost(cells[column], place, decimal_comma) for column in cost_columns]
+            listing.add(place, [location(cells[at], place) for at in facility_columns], costs)
+        used = cost_columns + facility_columns
+    if unused := [quoted(header[at]) for at in sorted(set(range(len(header))) - set(used))]:
+        listing.notes.append(f"Columns that were not read: {', '.join(unused)}")
 
 
 def _trimmed(rows: Iterable[Row]) -> Iterator[Row]:
@@ -120,27 +135,37 @@ def _trimmed(rows: Iterable[Row]) -> Iterator[Row]:
         yield place, [cells[at] for at in kept]
 
 
+def _layout_columns(header: list[str], problem: Problem) -> list[int]:
+    """The columns of facility and location, or none if the table is a front."""
+    names = _Names(header)
+    facilities = facility_labels(problem.facility_names, problem.n_facilities)
+    columns = [at for at in map(names.find, LAYOUT_HEADER) if at is not None]
+    is_front = all(names.find(facility) is not None for facility in facilities)
+    return columns if len(columns) == len(LAYOUT_HEADER) and not is_front else []
+
+
 def _columns(header: list[str], place: str, problem: Problem) -> tuple[list[int], list[int]]:
     """The columns of the costs, which may be left out, and of the facilities, found by name."""
     objectives = objective_labels(problem.objective_names, problem.n_objectives)
     facilities = facility_labels(problem.facility_names, problem.n_facilities)
-    if len(header) == len(facilities):
+    names = _Names(header)
+    has_costs = not set(map(_key, objectives)).isdisjoint(map(_key, header))
+    if len(header) == len(facilities) or not has_costs:
         objectives = ()
     expected = [*objectives, *facilities]
-    if len(header) != len(expected):
-        raise ValueError(
-            f"{place}: expected a header of {len(expected)} columns ({len(objectives)} costs, "
-            f"then {len(facilities)} facilities), but found {len(header)}"
-        )
-    if list(map(_key, header)) == list(map(_key, expected)) and set(header) != set(expected):
-        header = expected
-    columns = list(range(len(header)))
-    if header != expected:  # Else positions settle it, even if an objective shares a name.
-        names = _Names(header)
-        for at, name in enumerate(expected):
-            if (column := names.find(name)) is None:
-                raise ValueError(f"{place}: the header needs one column named {quoted(name)}")
-            columns[at] = column
+    in_order = list(map(_key, header)) == list(map(_key, expected))
+    columns: list[int] = []
+    # Positions settle it where they can, since an objective may share a facility's name.
+    if header == expected or (in_order and set(header) != set(expected)):
+        columns = list(range(len(header)))
+    else:
+        for name in expected:
+            if (column := names.find(name)) is None or column in columns:
+                raise ValueError(
+                    f"{place}: the header needs one column named {quoted(name)}, as in a front; "
+                    "or the columns 'facility' and 'location', as in a layout"
+                )
+            columns.append(column)
     return columns[: len(objectives)], columns[len(objectives) :]
 
 
@@ -162,4 +187,9 @@ def _in_facility_order(rows: list[Row], place: str, problem: Problem) -> list[Ro
 def _cost(cell: str, place: str, decimal_comma: bool) -> Number:
     """A cost misread here cannot pass unseen, since it is only compared with the true one."""
     word = cell.strip()
-    return parse_number(word.replace(",", ".") if decimal_comma else word, place)
+    if grouped := _GROUPED.fullmatch(word):
+        mark, decimals = grouped.groups()
+        may_be_decimal = mark in (".," if decimal_comma else ".")
+        if decimals or word.count(mark) > 1 or not may_be_decimal:
+            word = word.replace(mark, "")
+    return parse_number(word.replace(",", ".") if word.count(",") == 1 else word, place)
