@@ -66,6 +66,24 @@ def test_thinning_and_a_warm_start():
     assert mqap.weakly_dominates(after, before)
 
 
+def test_thinning_does_not_worsen_the_pick():
+    line = f"solve {TABLES} -a Exhaustive --best parts --cap people=0.6"
+    assert "(solution 1): parts = 1, people = 0.6" in run(line)
+    assert "(not in the thinned front): parts = 1, people = 0.6" in run(f"{line} --thin 2")
+    assert "(solution 1): parts = 1.3" in run(f"solve {TABLES} -a Exhaustive --best 1 --thin 2")
+
+
+def test_solutions_in_the_encoding_of_the_tables():
+    Path("d.csv").write_text(",東,西\n東,0,2\n西,2,0\n", encoding="shift-jis")
+    Path("f.csv").write_text(",a,b\na,0,3\nb,0,0\n")
+    Path("now.csv").write_text("facility,location,note\na,西,x\nb,東,\n", encoding="shift-jis")
+    tables = "--distances d.csv --flows f.csv --encoding shift-jis"
+    text = run(f"solve {tables} {QUICK} --start now.csv -o front.json")
+    assert "now.csv: Columns that were not read: 'note'" in text
+    for name in ("now.csv", "front.json"):
+        assert re.search(r"valid.*\n +f +6", run(f"evaluate {tables} {name}"))
+
+
 def test_a_plot():
     pytest.importorskip("matplotlib")
     run(f"solve {SMALL} {QUICK} --plot front.png")
@@ -106,6 +124,7 @@ def test_caps_that_nothing_meets_do_not_cost_the_front():
     ("line", "message"),
     [
         ("solve KC10-2fl-1unl", "no such file.*KC10-2fl-1uni"),
+        ("solve KC30-3fl-1rl", "cannot be generated; give the published file"),
         ("solve d.csv", "d.csv, line 1"),
         ("solve .", "directory"),
         ("solve", "give a PROBLEM"),

@@ -2,6 +2,7 @@
 
 import os
 import re
+from pathlib import Path
 
 import numpy as np
 
@@ -10,19 +11,23 @@ from . import results, solution_tables
 from .listing import Listing
 from .numbers import Number, parse_number
 from .problems import is_workbook
-from .text import PathLike, read_text
+from .text import PathLike, decode
 
 _COMMENT = re.compile(r"^[ \t]*#.*", re.MULTILINE)
 _NUMERIC = str.maketrans("", "", "0123456789+-.eE,\N{MINUS SIGN}")
 
 
-def read_solutions(path: PathLike, problem: Problem) -> Listing:
-    """The solutions of `problem` in a file, whose content tells its format."""
+def read_solutions(path: PathLike, problem: Problem, encoding: str | None = None) -> Listing:
+    """The solutions of `problem` in a file, whose content tells its format.
+
+    `encoding` is that of the user's tables. Our own files are UTF-8 whatever it says.
+    """
     source = os.fspath(path)
     if is_workbook(path):
         listing = solution_tables.from_workbook(path, problem)
     else:
-        text = read_text(path)
+        data = Path(path).read_bytes()
+        text = decode(data, source, None if _is_utf8(data) else encoding)[0]
         bare = _COMMENT.sub("", text)
         first_line = bare.lstrip().partition("\n")[0]
         if solution_tables.has_header(text, problem):
@@ -36,6 +41,10 @@ def read_solutions(path: PathLike, problem: Problem) -> Listing:
     if not listing.rows:
         raise ValueError(f"{source} holds no solutions")
     return listing
+
+
+def _is_utf8(data: bytes) -> bool:
+    return data.decode(errors="ignore").encode() == data
 
 
 def _is_numeric(line: str) -> bool:

@@ -47,8 +47,10 @@ def run_summary(problem: Problem, result: Result, found: int) -> str:
     return "\n".join([title, *aligned(rows)])
 
 
-def layout_summary(problem: Problem, solution: Solution, title: str) -> str:
-    parts = [f"{title} (solution {solution.index}): {solution}"]
+def layout_summary(problem: Problem, result: Result, solution: Solution, title: str) -> str:
+    rows = (result.permutations == solution.permutation).all(axis=1).nonzero()[0]
+    place = f"solution {rows[0]}" if len(rows) else "not in the thinned front"
+    parts = [f"{title} ({place}): {solution}"]
     if problem.current is not None:
         parts.append(str(solution.compare(problem)))
     return "\n\n".join(parts)

@@ -29,7 +29,7 @@ def command(paths: tuple[str, ...], **options: Any) -> None:
     if len(paths) > 2 or (len(paths) == 1 and not any(options.values())):
         raise click.UsageError("give a problem, and then one file of solutions")
     problem = load_problem(problem=paths[0] if len(paths) == 2 else None, **options)
-    listing = read_solutions(paths[-1], problem)
+    listing = read_solutions(paths[-1], problem, options["encoding"])
     costs = problem.evaluate(listing.assignments)
     for note in listing.notes:
         click.echo(note)

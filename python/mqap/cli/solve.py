@@ -84,7 +84,7 @@ def command(
     pick = parse_pick(problem, *picking)
     if pick is None and (layout or _is_planners(problem)):
         pick = KNEE
-    starts = [row for path in start for row in read_solutions(path, problem).rows]
+    starts = _starts(start, problem, options["encoding"], quiet)
     progress = sys.stderr.isatty() and not quiet
 
     with guarded_interrupts() as guard:
@@ -99,7 +99,7 @@ def command(
         else:
             interrupted = False
         result = found if thin is None else found.thin(thin)
-        report, failures = _deliver(problem, result, pick, output, layout, plot)
+        report, failures = _deliver(problem, found, result, pick, output, layout, plot)
 
     if not quiet:
         click.echo("\n".join([run_summary(problem, result, len(found)), *report]))
@@ -126,6 +126,18 @@ def _value(word: str) -> Any:
     return {"none": None, "true": True, "false": False}.get(word.strip().lower(), word.strip())
 
 
+def _starts(
+    paths: Sequence[str], problem: Problem, encoding: str | None, quiet: bool
+) -> list[list[int]]:
+    rows = []
+    for path in paths:
+        listing = read_solutions(path, problem, encoding)
+        rows += listing.rows
+        for note in () if quiet else listing.notes:
+            click.echo(f"{path}: {note}")
+    return rows
+
+
 def _is_planners(problem: Problem) -> bool:
     """Whoever gives names or a current layout wants a layout back."""
     return bool(problem.facility_names or problem.location_names) or problem.current is not None
@@ -133,13 +145,17 @@ def _is_planners(problem: Problem) -> bool:
 
 def _deliver(
     problem: Problem,
+    found: Result,
     result: Result,
     pick: Pick | None,
     outputs: Sequence[str],
     layout: str | None,
     plot: str | None,
 ) -> tuple[list[str], list[str]]:
-    """Write every file, giving lines to print and errors. One failure costs no other file."""
+    """Write every file, giving lines to print and errors. One failure costs no other file.
+
+    The pick is made from all that was `found`, so thinning the `result` never worsens it.
+    """
     written, shown, failures = [], [], []
 
     @contextlib.contextmanager
@@ -157,9 +173,9 @@ def _deliver(
             result.save(path)
     if pick is not None:
         with attempt(layout):
-            solution = pick.choose(result)
-            title = pick.title if len(result) > 1 else "Layout"
-            shown = ["", layout_summary(problem, solution, title)]
+            solution = pick.choose(found)
+            title = pick.title if len(found) > 1 else "Layout"
+            shown = ["", layout_summary(problem, result, solution, title)]
             if layout is not None:
                 results.save_layout(solution, layout)
     elif len(result) == 1:

@@ -2,6 +2,7 @@
 
 import csv
 import difflib
+import re
 from functools import cache
 from pathlib import Path
 
@@ -37,6 +38,8 @@ def is_listed(name: str) -> bool:
 
 def suggestion(name: str) -> str:
     """A sentence that offers the nearest names, or nothing if none is near."""
+    if re.fullmatch(r"kc[23]0-[23]fl-[1-5]rl", name.casefold()):
+        return "The KC20 and KC30 rl instances cannot be generated; give the published file's path"
     near = difflib.get_close_matches(name.casefold(), _entries())
     listed = ", ".join(_entries()[key]["name"] for key in near)
     return f"The nearest names in the catalogue: {listed}" if near else ""
