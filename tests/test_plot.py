@@ -39,6 +39,14 @@ def test_two_objectives_are_a_scatter_of_the_costs(ax):
     assert (ax.get_xlabel(), ax.get_ylabel()) == (NO_FORMULA, "1")
 
 
+def test_unnamed_objectives_are_called_as_in_every_other_output(ax):
+    result = mqap.solve(random_problem(6, 2), "MPLS", restarts=1, seed=1)
+    plot.front(result, ax)
+    assert [ax.get_xlabel(), ax.get_ylabel()] == list(result.to_frame().columns[:2])
+    plot.layout(random_problem(6, 2), result.knee(), ax, objective="objective_1")
+    assert ax.get_title().startswith("objective_1: ")
+
+
 def test_several_fronts_are_labelled(ax):
     plot.front({NO_FORMULA: RUNS[0], "b": RUNS[2]}, ax)
     assert legend_of(ax) == [NO_FORMULA, "b"]

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from mqap._extras import require
+from mqap._solution import objective_labels
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -60,10 +61,10 @@ def runs_of(runs: Iterable[_Run] | Mapping[Any, _Run], what: str) -> list[_Run]:
 def objective_names(
     names: Sequence[str] | None, sources: Iterable[object], count: int
 ) -> list[str]:
-    """The given names, or else those that a result or problem carries, or else numbers."""
+    """The given names, or else those that a result or problem carries, or else the default ones."""
     if names is None:
         carried = (getattr(source, "objective_names", None) for source in sources)
-        names = next(filter(None, carried), [f"objective {k + 1}" for k in range(count)])
+        names = objective_labels(next(filter(None, carried), None), count)
     if isinstance(names, str) or len(names) != count:
         raise ValueError(f"names must list {count} objectives, not {names!r}")
     return [str(name) for name in names]

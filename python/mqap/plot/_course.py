@@ -52,6 +52,7 @@ def hypervolume(
     ax.set(xscale="log", xlabel="evaluations")
     if len(scale.lower) == 1:
         ax.set_ylabel(objective_names(None, everything, 1)[0], **AS_TEXT)
+        ax.ticklabel_format(axis="y", useOffset=False, useMathText=True)
         legend(ax, handles, "upper right")
     else:
         ax.set(ylabel="hypervolume" + " (estimated)" * estimate, ylim=(0, None))

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mqap._choose import objective_index
 from mqap._points import Floats
 from mqap._problem import Problem
 from mqap.plot._axes import AS_TEXT, GREY, axes, objective_names
@@ -40,27 +41,17 @@ def layout(
     if not isinstance(flows, int | np.integer) or flows < 0:
         raise ValueError(f"flows must be a whole number from 0, not {flows!r}")
     assignment = problem.assignment(chosen)
-    index = _objective_index(problem, objective)
+    names = objective_names(None, [problem], problem.n_objectives)
+    index = objective_index(objective, names)
     ax = axes(ax, grid=False)
     places = _places(ax, problem, index)
     drawn = _draw_flows(ax, places[assignment], problem.flows[index], flows)
     _draw_places(ax, problem, places, assignment)
-    name = objective_names(None, [problem], problem.n_objectives)[index]
     heaviest = f"the {drawn} heaviest flows" if drawn > 1 else "the heaviest flow"
-    ax.set_title(f"{name}: {heaviest}" if drawn else "", **AS_TEXT)
+    ax.set_title(f"{names[index]}: {heaviest}" if drawn else "", **AS_TEXT)
     ax.set_aspect("equal", adjustable="datalim")
     ax.margins(0.12)
     return ax
-
-
-def _objective_index(problem: Problem, objective: int | str) -> int:
-    names = problem.objective_names or ()
-    if objective in names:
-        return names.index(objective)
-    if isinstance(objective, int | np.integer) and 0 <= objective < problem.n_objectives:
-        return int(objective)
-    choices = [f"0 to {problem.n_objectives - 1}", *map(repr, names)]
-    raise ValueError(f"there is no objective {objective!r}: choose from {', '.join(choices)}")
 
 
 def _places(ax: Axes, problem: Problem, objective: int) -> Floats:
