@@ -94,6 +94,18 @@ def test_an_unfinished_study_says_what_is_missing(tmp_path):
     assert "MPLS (3)" in text and "seed-1.json" in text and "No run has finished." in text
 
 
+def test_a_study_stopped_before_its_budget_was_measured_has_a_report(tmp_path, monkeypatch):
+    def interrupt(*arguments, **options):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("mqap._experiment.runner.store_run", interrupt)
+    experiment = mqap.Experiment({"p": random_problem(5)}, ["MPLS"], evaluations="paper")
+    with pytest.raises(KeyboardInterrupt):
+        experiment.run(tmp_path, workers=1, progress=False)
+    assert report(tmp_path).exit_code == 0
+    assert "evaluations yet to be measured" in " ".join(Page(tmp_path / "report.html").texts)
+
+
 def test_a_directory_without_a_study_is_refused(tmp_path):
     done = report(tmp_path)
     assert done.exit_code == 1 and "holds no study" in done.output

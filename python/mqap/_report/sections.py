@@ -85,7 +85,10 @@ def _comparison(samples: dict[str, Samples]) -> Iterator[str]:
 
 def _problem(study: Study, scores: Scores) -> Iterator[str]:
     problem = study.problems[scores.problem]
-    limits = [f"{value:,} {kind}" for kind, value in study.budget(scores.problem).items()]
+    limits = [
+        f"{kind} yet to be measured" if value is None else f"{value:,} {kind}"
+        for kind, value in study.budget(scores.problem).items()
+    ]
     yield page.paragraph(
         f"Facilities: {problem.n_facilities}. Locations: {problem.n_locations}. "
         f"Objectives: {', '.join(problem.objective_names or [str(problem.n_objectives)])}. "
