@@ -51,6 +51,12 @@ def test_significance_is_judged_after_the_correction():
     assert not can_decide([pair, pair], 0.05)
 
 
+def test_one_large_pair_does_not_make_up_for_small_ones():
+    large, small = (range(50), range(50)), (range(3), range(3))
+    assert can_decide([large, (range(50), range(3))], 0.05)
+    assert not can_decide([large, small], 0.05)
+
+
 def test_equal_samples_do_not_differ():
     assert compare([([0.1] * 3, [0.1] * 7)]) == [(0.5, 1.0, 1.0)]
     assert mean_and_sd([0.1] * 3) == mean_and_sd([0.1] * 7) == (0.1, 0.0)

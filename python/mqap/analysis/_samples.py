@@ -140,7 +140,7 @@ class Samples:
             and not can_decide(list(combinations(samples.values(), 2)), self._alpha)
         ]
         where = "" if len(weak) == len(self._samples) else f" on {', '.join(weak)}"
-        return [f"There are too few runs{where} to rely on the test."] if weak else []
+        return [f"There are too few runs{where} for every difference to show."] if weak else []
 
     def pairs(self) -> Table:
         cells = [["problem", "first", "second", "superiority", "p", "p (Holm)", "better"]]

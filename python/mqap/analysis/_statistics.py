@@ -63,10 +63,10 @@ def compare(pairs: Sequence[tuple[Sample, Sample]]) -> list[Comparison]:
 
 
 def can_decide(pairs: Sequence[tuple[Sample, Sample]], alpha: float) -> bool:
-    """Whether samples of these sizes could give any significant result in `compare`."""
-    sizes = {(len(first), len(second)) for first, second in pairs}
-    least = min(_mann_whitney(range(a), range(a, a + b))[1] for a, b in sizes)
-    return least * len(pairs) <= alpha
+    """Whether samples of these sizes could make every test of `compare` significant."""
+    sizes = [(len(first), len(second)) for first, second in pairs]
+    least = {(a, b): _mann_whitney(range(a), range(a, a + b))[1] for a, b in set(sizes)}
+    return max(holm([least[size] for size in sizes])) <= alpha
 
 
 def _mann_whitney(first: Sample, second: Sample) -> tuple[float, float]:
