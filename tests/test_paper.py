@@ -185,4 +185,13 @@ def test_the_settings_on_which_hybrid_wins_are_counted():
     assert "each of the ten on 6 of the 9 settings" in text
     assert "significantly better than all ten on 5, and significantly worse in 3 of the 90" in text
     (row,) = re.findall(r"^\| significantly .*", text, re.MULTILINE)
-    assert re.findall(r"(\d) of 9", row) == list("9999969998")
+    assert re.findall(r"(\d) of 9", row) == list("99999699985")
+    assert re.findall(r"\| (yes|no) +\|$", text, re.MULTILINE) == ["no"] * 3 + ["yes"] * 6
+
+
+def test_a_reading_that_ran_on_one_size_is_judged_there():
+    best = {f"{name}-best": 0 for name in SCALARIZED} | {"MASLS-best": 1}
+    volumes = volumes_with(lambda setting: best if setting.n == 50 else {})
+    text = document(Measured(volumes, volumes, dict.fromkeys(NINE, 10**6)), with_verdicts=True)
+    assert "`best` 12 runs on 3 of the 9 settings" in text
+    assert re.search(r"MASLS beats MGSLS .* not supported \(0/9.* holds \(3/3, \+1.000\)", text)

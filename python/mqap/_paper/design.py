@@ -58,6 +58,10 @@ class Reading(NamedTuple):
         """The column that stands for the algorithm under this reading."""
         return f"{algorithm}-{self.name}" if algorithm in self.algorithms else algorithm
 
+    @property
+    def labels(self) -> list[str]:
+        return [self.label(name) for name in self.algorithms]
+
 
 DEFAULT = Reading("default", "The algorithms' default parameters.", (), {})
 TCHEBYCHEFF = Reading(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from statistics import fmean
 
 from mqap._paper.claims import CLAIMS, TCHEBYCHEFF_CLAIM, Claim, Relation, between
@@ -24,19 +24,25 @@ def document(measured: Measured, with_verdicts: bool) -> str:
     if with_verdicts:
         blocks += [*_claims(volumes), *_claims_by_reading(measured, readings), *_hybrid(volumes)]
     for reading in readings:
-        labels = [reading.label(name) for name in reading.algorithms]
+        under_it = {setting: volumes[setting] for setting in under(reading, volumes)}
         blocks += [
             f"## The reading `{reading.name}`",
-            f"{reading.description} {_runs(volumes, labels)} of each.",
-            _means(volumes, labels, reading.algorithms),
+            f"{reading.description} Each has {_runs(volumes, reading.labels)}.",
+            _means(under_it, reading.labels, reading.algorithms),
         ]
     return "\n\n".join(blocks) + "\n"
 
 
-def _runs(volumes: Volumes, labels: Iterable[str]) -> str:
+def _runs(volumes: Volumes, labels: Sequence[str]) -> str:
     counts = {len(row[label]) for label in labels for row in volumes.values() if label in row}
     span = f"{min(counts)} to {max(counts)}" if len(counts) > 1 else str(min(counts))
-    return f"{span} run{'s' * (span != '1')}"
+    covered = sum(row.keys() >= set(labels) for row in volumes.values())
+    where = f" on {covered} of the {len(volumes)} settings" * (covered < len(volumes))
+    return f"{span} run{'s' * (span != '1')}{where}"
+
+
+def _signed(difference: float) -> str:
+    return f"{round(difference, 3) + 0.0:+.3f}"  # Adding 0.0 takes the sign off a rounded zero.
 
 
 def _point(reference: float) -> str:
@@ -105,9 +111,7 @@ def _claims(volumes: Volumes) -> Iterator[str]:
         undecided = len(verdict.signs) - verdict.agreeing - verdict.contrary
         counts = map(str, (verdict.agreeing, undecided, verdict.contrary))
         shown = list(counts) if verdict.decidable else [_ABSENT] * 3
-        summary.append(
-            [str(number), claim.text, verdict.word, *shown, f"{verdict.difference:+.3f}"]
-        )
+        summary.append([str(number), claim.text, verdict.word, *shown, _signed(verdict.difference)])
         if verdict.decidable:
             signs = [verdict.signs_on(setting) for setting in volumes]
             by_setting.append([str(number), *(_tally(each, claim.relation) for each in signs)])
@@ -125,7 +129,7 @@ def _brief(verdict: Verdict | None) -> str:
     if verdict is None:
         return _ABSENT
     tally = f"{_tally(verdict.signs, verdict.relation)}, " if verdict.decidable else ""
-    return f"{verdict.word} ({tally}{verdict.difference:+.3f})"
+    return f"{verdict.word} ({tally}{_signed(verdict.difference)})"
 
 
 def _claims_by_reading(measured: Measured, readings: Sequence[Reading]) -> Iterator[str]:
@@ -140,7 +144,7 @@ def _claims_by_reading(measured: Measured, readings: Sequence[Reading]) -> Itera
         rows.append([str(number), claim.text, *(_brief(judge(claim, t)) for t in tables.values())])
     note = "The brackets hold the comparisons that are for the claim, and the difference."
     if readings:
-        runs = [f"`{r.name}` {_runs(volumes, map(r.label, r.algorithms))}" for r in readings]
+        runs = [f"`{r.name}` {_runs(volumes, r.labels)}" for r in readings]
         note += (
             " A reading replaces the algorithms that it concerns and keeps the others. Fewer runs "
             f"find fewer differences; the readings' own algorithms have: {', '.join(runs)}."
@@ -159,14 +163,15 @@ def _hybrid(volumes: Volumes) -> Iterator[str]:
         if HYBRID in row
     }
     signs = [verdict.signs_on(setting) for setting in leads]
-    rows = [[*_SETTING, *TEN]]
+    rows = [[*_SETTING, *TEN, "above all ten"]]
     for (setting, row), marks in zip(leads.items(), signs, strict=True):
         marked = zip(row, marks, strict=True)
-        rows.append([*setting.cells, *(f"{d:+.3f}" + " †" * abs(sign) for d, sign in marked)])
-    rows.append(["higher mean", "", *map(_positive, zip(*leads.values(), strict=True))])
+        cells = [_signed(lead) + " †" * abs(sign) for lead, sign in marked]
+        rows.append([*setting.cells, *cells, "yes" if min(row) > 0 else "no"])
+    rows.append(_totals("higher mean", list(leads.values())))
     tests = f"There are {TOO_FEW} for a test."
     if verdict.decidable:
-        rows.append(["significantly", "", *map(_positive, zip(*signs, strict=True))])
+        rows.append(_totals("significantly", signs))
         tests = (
             f"It is significantly better than all ten on {sum(min(row) > 0 for row in signs)}, and "
             f"significantly worse in {verdict.contrary} of the {len(verdict.signs)} comparisons "
@@ -181,5 +186,7 @@ def _hybrid(volumes: Volumes) -> Iterator[str]:
     yield markdown(rows)
 
 
-def _positive(values: Sequence[float]) -> str:
-    return f"{sum(value > 0 for value in values)} of {len(values)}"
+def _totals(title: str, rows: Sequence[Sequence[float]]) -> list[str]:
+    """How many rows are positive in each column, and how many in all columns at once."""
+    columns = [*zip(*rows, strict=True), [min(row) for row in rows]]
+    return [title, "", *(f"{sum(v > 0 for v in column)} of {len(rows)}" for column in columns)]
