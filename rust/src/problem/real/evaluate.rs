@@ -7,14 +7,14 @@ use super::{NOISE, Original};
 use crate::matrix::Matrix;
 use crate::problem::{Objective, Problem};
 
+/// The most objectives summed in one pass; more would not fit in registers.
+const GROUP: usize = 4;
+
 /// Evaluates assignments of a problem with real input.
 pub(crate) struct Evaluator<'a> {
     problem: &'a Problem,
     /// The objectives that need floating-point sums, in groups that read the same distances.
     groups: Vec<Vec<usize>>,
-    /// The distances from one facility to the others.
-    apart: Vec<f64>,
-    sums: Vec<Sum>,
     /// The costs of the last assignment.
     pub costs: Vec<f64>,
     /// How far rounding alone may have moved them.
@@ -25,7 +25,6 @@ pub(crate) struct Evaluator<'a> {
 struct Sum {
     total: f64,
     lost: f64,
-    magnitude: f64,
 }
 
 impl Sum {
@@ -52,7 +51,8 @@ impl<'a> Evaluator<'a> {
                 Arc::ptr_eq(&own.numbers.distance, &other.numbers.distance)
                     && own.folded == other.folded
             };
-            match groups.iter_mut().find(|group| alike(&originals[group[0]])) {
+            let joins = |group: &[usize]| group.len() < GROUP && alike(&originals[group[0]]);
+            match groups.iter_mut().find(|group| joins(group)) {
                 Some(group) => group.push(index),
                 None => groups.push(vec![index]),
             }
@@ -60,8 +60,6 @@ impl<'a> Evaluator<'a> {
         Self {
             problem,
             groups,
-            apart: vec![0.0; problem.facilities],
-            sums: vec![Sum::default(); objectives],
             costs: vec![0.0; objectives],
             noise: vec![0.0; objectives],
         }
@@ -78,67 +76,83 @@ impl<'a> Evaluator<'a> {
                 *cost = Scale::decimal(-ten).multiplier()(whole(index) as f64);
             }
         }
-        self.sums.fill(Sum::default());
-        for group in &self.groups {
-            let first = &originals[group[0]];
-            for (facility, &location) in placed.iter().enumerate() {
-                let distances = first.numbers.distance.row(location.into());
-                let apart = &mut self.apart[..if first.folded {
-                    facility + 1
-                } else {
-                    placed.len()
-                }];
-                for at in 0..apart.len() {
-                    apart[at] = distances[usize::from(placed[at])];
-                }
-                for &index in group {
-                    let (
-                        Original {
-                            numbers, signed, ..
-                        },
-                        sum,
-                    ) = (&originals[index], &mut self.sums[index]);
-                    let flows = &numbers.flow.row(facility)[..apart.len()];
-                    let linear = numbers
-                        .linear
-                        .as_ref()
-                        .map_or(0.0, |linear| linear[(facility, location.into())]);
-                    sum.add(dot(flows, apart, |term| term) + linear);
-                    if *signed {
-                        sum.magnitude += dot(flows, apart, f64::abs) + linear.abs();
-                    }
-                }
+        for group in 0..self.groups.len() {
+            match self.groups[group][..] {
+                [a] => self.evaluate_group([a], placed),
+                [a, b] => self.evaluate_group([a, b], placed),
+                [a, b, c] => self.evaluate_group([a, b, c], placed),
+                [a, b, c, d] => self.evaluate_group([a, b, c, d], placed),
+                _ => unreachable!("a group has 1 to {GROUP} objectives"),
             }
-            for &index in group {
-                let Sum {
-                    total,
-                    lost,
-                    magnitude,
-                } = self.sums[index];
-                self.costs[index] = total + lost;
-                self.noise[index] = NOISE * magnitude.max(total);
-            }
+        }
+    }
+
+    fn evaluate_group<const M: usize>(&mut self, indices: [usize; M], placed: &[u16]) {
+        let group = indices.map(|index| &self.problem.originals[index]);
+        let costs = sums(group, placed, |term| term);
+        let signed = group.iter().any(|own| own.signed);
+        let magnitudes = if signed {
+            sums(group, placed, f64::abs)
+        } else {
+            costs
+        };
+        for (lane, index) in indices.into_iter().enumerate() {
+            (self.costs[index], self.noise[index]) = (costs[lane], NOISE * magnitudes[lane]);
         }
     }
 }
 
-/// The sum of `weigh(product)`, in eight runs: short enough to be accurate, and vectorised.
-#[inline(always)]
-fn dot(flows: &[f64], distances: &[f64], weigh: impl Fn(f64) -> f64) -> f64 {
-    let ((flows, last_flows), (distances, last_distances)) =
-        (flows.as_chunks::<8>(), distances.as_chunks::<8>());
-    let mut runs = [0.0; 8];
-    for chunk in 0..flows.len().min(distances.len()) {
-        for lane in 0..8 {
-            runs[lane] += weigh(flows[chunk][lane] * distances[chunk][lane]);
+/// Each objective's sum of `weigh(term)`, compensated between rows.
+fn sums<const M: usize>(
+    group: [&Original; M],
+    placed: &[u16],
+    weigh: impl Fn(f64) -> f64,
+) -> [f64; M] {
+    let mut sums = [Sum::default(); M];
+    for (facility, &location) in placed.iter().enumerate() {
+        let others = if group[0].folded {
+            &placed[..=facility]
+        } else {
+            placed
+        };
+        let flows = group.map(|own| own.numbers.flow.row(facility));
+        let distances = group[0].numbers.distance.row(location.into());
+        let rows = dots(flows, distances, others, &weigh);
+        for lane in 0..M {
+            let linear = group[lane].numbers.linear.as_ref();
+            let linear = linear.map_or(0.0, |linear| linear[(facility, location.into())]);
+            sums[lane].add(rows[lane] + weigh(linear));
         }
     }
-    let mut sum =
-        ((runs[0] + runs[2]) + (runs[4] + runs[6])) + ((runs[1] + runs[3]) + (runs[5] + runs[7]));
-    for at in 0..last_flows.len().min(last_distances.len()) {
-        sum += weigh(last_flows[at] * last_distances[at]);
+    sums.map(|sum| sum.total + sum.lost)
+}
+
+/// One facility's terms, in four runs that vectorise. Each distance is fetched once for all flows.
+#[inline(always)]
+fn dots<const M: usize>(
+    flows: [&[f64]; M],
+    distances: &[f64],
+    others: &[u16],
+    weigh: impl Fn(f64) -> f64,
+) -> [f64; M] {
+    let (fours, rest) = others.as_chunks::<4>();
+    let flow_fours = flows.map(|row| &row.as_chunks::<4>().0[..fours.len()]);
+    let mut runs = [[0.0; 4]; M];
+    for chunk in 0..fours.len() {
+        let apart = fours[chunk].map(|other| distances[usize::from(other)]);
+        for lane in 0..M {
+            for run in 0..4 {
+                runs[lane][run] += weigh(flow_fours[lane][chunk][run] * apart[run]);
+            }
+        }
     }
-    sum
+    let mut sums = runs.map(|[a, b, c, d]| (a + c) + (b + d));
+    for (at, &other) in (4 * fours.len()..).zip(rest) {
+        for lane in 0..M {
+            sums[lane] += weigh(flows[lane][at] * distances[usize::from(other)]);
+        }
+    }
+    sums
 }
 
 impl Problem {

@@ -102,6 +102,28 @@ proptest! {
     }
 }
 
+#[test]
+fn any_number_of_objectives_can_share_their_distances() {
+    let mut rng = Rng::new(1);
+    let mut objectives: Vec<_> = (0..9)
+        .map(|_| objective(11, 11, &mut rng, Rng::normal))
+        .collect();
+    let (distance, placed) = (Arc::clone(&objectives[0].distance), shuffled(11, &mut rng));
+    objectives
+        .iter_mut()
+        .for_each(|objective| objective.distance = Arc::clone(&distance));
+    let alone: Vec<_> = objectives
+        .chunks(1)
+        .map(|one| real(11, one).real_costs(&placed)[0])
+        .collect();
+    for count in 2..=9 {
+        assert_eq!(
+            real(11, &objectives[..count]).real_costs(&placed),
+            alone[..count]
+        );
+    }
+}
+
 fn with_flows(flow: impl Fn(usize, usize) -> f64) -> Objective<f64> {
     let distance = Arc::new(Matrix::from_fn(4, |k, l| k.abs_diff(l) as f64 * 0.1));
     Objective {
