@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 import pytest
+
+import mqap
 from table_support import (
     DISTANCES,
     FLOWS,
@@ -15,8 +17,6 @@ from table_support import (
     read_distances,
     read_flows,
 )
-
-import mqap
 
 pytestmark = pytest.mark.filterwarnings("error")
 

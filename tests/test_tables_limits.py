@@ -9,9 +9,9 @@ import zipfile
 
 import numpy as np
 import pytest
-from table_support import DISTANCES, PAIRS, ROOMS, SHOPS, as_text, file, named, save_workbook
 
 import mqap
+from table_support import DISTANCES, PAIRS, ROOMS, SHOPS, as_text, file, named, save_workbook
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -27,9 +27,10 @@ TABLES = {
 }
 SHEETS = {what.replace("linear", "linear rent"): rows for what, rows in TABLES.items()}
 CELLS = [
-    *"""0 1 2 -1 1,5 1.234 1e400 1e308 nan - x y z from to name facility location Dock Hall Süd
-    Total " "" ; | \0 ² ٣ = '=A #N/A sep=; \ufeff \u200b 9223372036854775807 True""".split(),
-    *("", "", " ", "\t", "\n", "\r", "9" * 5000),
+    *("0", "1", "2", "-1", "1,5", "1.234", "1e400", "1e308", "nan", "-", str(2**63 - 1), "²", "٣"),
+    *("x", "y", "z", "from", "to", "name", "facility", "location", "Dock", "Hall", "Süd", "Total"),
+    *('"', '""', ";", "|", "=", "'=A", "#N/A", "sep=;", "True", "9" * 5000),
+    *("", "", " ", "\t", "\n", "\r", "\0", "\ufeff", "\u200b"),
 ]
 
 

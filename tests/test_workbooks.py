@@ -6,10 +6,10 @@ import shlex
 import pytest
 import xlsxwriter
 from click.testing import CliRunner
-from table_support import DISTANCES, FLOWS, PAIRS, ROOMS, SHOPS, as_text, named, save_workbook
 
 import mqap
 from mqap.cli import main
+from table_support import DISTANCES, FLOWS, PAIRS, ROOMS, SHOPS, as_text, named, save_workbook
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 

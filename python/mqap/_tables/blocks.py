@@ -99,8 +99,8 @@ def read_unnamed(grid: Grid, rows: range) -> Values:
     whole = _with_empty_rows(grid, rows, values)
     doubt = f"{grid.source}: its empty rows and columns may or may not belong to it; {_NO_NAMES}"
     if whole is not None and not whole.numbers.diagonal().any():
-        below_title = rows[0] > 0 and not whole.given[0].any()
-        if hollow or (below_title and not whole.given[:, -1].any()):
+        may_follow_a_gap = rows[0] > 0 and not whole.given[0].any()  # One below the title.
+        if hollow or may_follow_a_gap:
             raise ValueError(doubt)
         return whole
     if not is_square:

@@ -15,7 +15,7 @@ _NUMERIC_START = re.compile(r"\W*\d|(nan|inf|#.*|n/?a)$", re.IGNORECASE)
 def find_header(grid: Grid, *wanted: frozenset[str]) -> int | None:
     """The first row that has a heading from each of `wanted`."""
     for row in range(0 if grid.bare else min(len(grid), MOST_TITLE_ROWS)):
-        words = {headings.word(cell) for cell in grid.row(row)[:200]}
+        words = set(map(headings.word, set(grid.row(row)[:200])))
         if all(words & choices for choices in wanted):
             return row
     return None

@@ -15,6 +15,7 @@ from .values import is_number
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
 _DECLARATION = re.compile(r'"?sep=([\t;,|])"?[\t;,| ]*', re.IGNORECASE)
 _UTF8_LETTER = re.compile(rb"\xc3[\x80-\xbf]|\xe2\x80[\x80-\xbf]")
+_OTHER_SCRIPT = re.compile(rb"[\xa1-\xff]{4}")  # Western words never have so many in a row.
 _JOINT = "\0"  # Decoded text never holds it.
 _SAMPLE_CHARACTERS = 1000
 
@@ -58,6 +59,12 @@ def from_bytes(data: bytes, source: str, encoding: str | None, one_column: bool)
         raise ValueError(
             f"{source}, line {line} is UTF-8, but other text in the file is not; "
             "save the file in one encoding, or give encoding= (--encoding)"
+        )
+    if encoding is None and used == "windows-1252" and (run := _OTHER_SCRIPT.search(data)):
+        line = data.count(b"\n", 0, run.start()) + 1
+        raise ValueError(
+            f"{source}, line {line} is neither UTF-8 nor likely Windows-1252; save the file as "
+            "UTF-8, or give encoding= (--encoding), such as cp1251, gbk or cp1252"
         )
     grid = from_text(text, source, one_column)
     grid.notes.insert(0, used)
@@ -118,6 +125,8 @@ def _separator(lines: list[str], one_column: bool) -> str:
     """The one that leaves most of the text as whole numbers and known headings."""
     head = itertools.islice(filter(str.strip, lines), 2 * MOST_TITLE_ROWS)
     sample = [line[:_SAMPLE_CHARACTERS].strip(" ") for line in head]
+    lengths = itertools.accumulate(map(len, sample))
+    sample = sample[: sum(length <= 20 * _SAMPLE_CHARACTERS for length in lengths)]
     if not sample:
         return _JOINT
     scores = {separator: _score(sample, separator) for separator in _SEPARATORS}

@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from .. import _core
 from .._io.numbers import quoted
 from . import headings
 from .blocks import read_block, read_span, read_unnamed, without_footnotes
@@ -54,7 +55,7 @@ class Header:
 def read_matrix(grid: Grid, kind: str) -> Matrix:
     grid.require_rows()
     for row in range(min(len(grid), MOST_TITLE_ROWS)):
-        if grid.width(row) > 1000:  # Refuse a header that claims too much, whatever follows it.
+        if grid.width(row) > _core.MAX_LOCATIONS:  # Refuse such a header, whatever follows it.
             check_size(len(filled(grid.row(row))) - 1, kind, grid.place(row))
     if header := find_names(grid):
         return _named(grid, header, kind)
@@ -198,8 +199,8 @@ def _require_same(
             spare = next((other for other in those.labels if other not in these), None)
             hint = "" if spare is None else f", and the {that} {quoted(spare)} has no {this}"
             raise ValueError(
-                f"{place(at)}: the {this} {quoted(name)} has no {that} of that name{hint}. A matrix "
-                "is square with the same names both ways, and a list has the headings from and to"
+                f"{place(at)}: the {this} {quoted(name)} has no {that} of that name{hint}. A "
+                "matrix is square with the same names both ways, and a list has the headings from and to"
             )
 
 

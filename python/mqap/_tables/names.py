@@ -31,6 +31,8 @@ def spelling(cell: Cell) -> str:
 
 def key(cell: Cell) -> str:
     """The same for a cell and for its spelling."""
+    if isinstance(cell, str) and cell.isascii() and cell.isalnum():
+        return cell.lower()
     name = spelling(cell)
     while name != (plainer := spelling(name)):
         name = plainer

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _core
 from .._arrays import EXACT_IN_FLOAT
 from .._io.numbers import Number, parse_number, quoted
 from .grid import Cell, Grid, is_blank
@@ -42,7 +43,8 @@ def is_dash(cell: Cell) -> bool:
 def is_number(cell: Cell) -> bool:
     """Whether the cell is a number under either convention."""
     if isinstance(cell, str):
-        return any(pattern.fullmatch(cell.strip()) for pattern in _PATTERNS.values())
+        text = cell.strip()
+        return bool(_PATTERNS["."].fullmatch(text) or _PATTERNS[","].fullmatch(text))
     return isinstance(cell, numbers.Number) and not isinstance(cell, bool | complex)
 
 
@@ -97,8 +99,13 @@ class _Reading:
             raise ValueError
         self.is_real |= bool(rest)
         self.saw_mark |= self.mark.encode() in rest
+        text = text.replace(",", ".")
+        if " " not in text:  # Then each number is a cell, and a short count means an empty one.
+            parsed = _core.parse_reals(text.replace("\0", " "))
+            if parsed is not None and len(parsed) == len(cells):
+                return parsed
         if rest and self.mark == ",":
-            cells = text.replace(",", ".").split("\0")
+            cells = text.split("\0")
         try:
             return np.fromiter(map(float, cells), np.float64, len(cells))
         except ValueError:
