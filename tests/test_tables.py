@@ -123,6 +123,10 @@ def test_flows_that_differ_by_direction_cannot_be_mirrored():
         read_flows(named(DIRECTED, ABC), mirror=True)
 
 
+def test_two_equal_numbers_beside_an_empty_diagonal_are_values():
+    assert read_flows(",2|2,").flows.tolist() == [[[0, 2], [2, 0]]]
+
+
 def test_a_list_has_an_objective_a_column_and_repeats_add_up():
     problem = read_flows("No.,To,From,parts,people,Note|1,B,A,2,,x|2,b,a,3,1,|3,A,C,-,4,2 lorries")
     assert problem.objective_names == ("parts", "people")

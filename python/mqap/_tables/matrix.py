@@ -131,6 +131,8 @@ def _are_names(grid: Grid, header: Header, side: list[Cell]) -> bool:
         return False
     if not all(map(is_blank, diagonal)):
         return len(top) == len(down) or _match(header, side)
+    if len(top) == 1:
+        return False  # As a name, it would leave a table without any number.
     if top != down and len(set(top)) == len(top) and sorted(top) == sorted(down):
         return True
     if 2 * len(set(top) & set(down)) <= len(set(top)):
