@@ -27,6 +27,9 @@ SOLUTIONS = [
     "facility;location\n0;1\n1;2\n2;0\n",
 ]
 PROBLEM = mqap.instances.uniform(3, 1)
+NAMED = PROBLEM.replace(
+    objective_names=["cost"], facility_names=["a", "b", "c"], location_names=["x", "007", "z"]
+)
 
 
 @st.composite
@@ -70,6 +73,13 @@ def test_instances(attempt, content):
 @given(contents(SOLUTIONS))
 def test_solutions(attempt, content):
     if listing := attempt(lambda path: read_solutions(path, PROBLEM), content):
+        assert all(sorted(row) == [0, 1, 2] for row in listing.rows)
+
+
+@settings(max_examples=200)
+@given(contents(['cost;a;b;c\n"1.234,5";x;007;z\n', "location,facility\nx,a\n7,b\nz,c\n"]))
+def test_named_solutions(attempt, content):
+    if listing := attempt(lambda path: read_solutions(path, NAMED), content):
         assert all(sorted(row) == [0, 1, 2] for row in listing.rows)
 
 

@@ -15,6 +15,7 @@ Number = int | float
 _INTEGER = re.compile(r"[+-]?[0-9]+")
 _REAL = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _SPACE = re.compile(r"\s")
+_DIGITS_THAT_FIT = 18
 _CHUNK = 1 << 18
 _EXACT_IN_FLOAT = 2**53
 
@@ -26,6 +27,8 @@ def quoted(word: str) -> str:
 
 def parse_number(word: str, place: str) -> Number:
     """An integer of 64 bits or a finite real. `place` begins any message."""
+    if len(word) <= _DIGITS_THAT_FIT and word.isascii() and word.isdigit():
+        return int(word)
     word = word.replace("\N{MINUS SIGN}", "-")
     if _INTEGER.fullmatch(word):
         if len(word) > 100 or not -(2**63) <= int(word) < 2**63:

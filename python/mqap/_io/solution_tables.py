@@ -5,6 +5,7 @@ import io
 import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import compress, count
 from pathlib import Path
 
 from .._core import MAX_LOCATIONS, MAX_OBJECTIVES
@@ -21,6 +22,7 @@ from .text import PathLike
 Row = tuple[str, list[str]]  # Its place in the file, and its cells.
 
 _DELIMITERS = ",;\t"
+_DECIMAL_COMMA = re.compile(r"\..*,|,([0-9]{1,2}|[0-9]{4,})\s*$")
 _GROUPED = re.compile(r"[+-]?[0-9]{1,3}([,.'\s])[0-9]{3}(?:\1[0-9]{3})*((?!\1)[.,][0-9]+)?")
 
 
@@ -69,7 +71,7 @@ def from_csv(text: str, source: str, problem: Problem) -> Listing:
     except csv.Error as error:
         raise ValueError(f"{source}, line {reader.line_num}: {error}") from None
     listing = Listing(problem)
-    _read_table(rows, listing, decimal_comma=delimiter != ",")
+    _read_table(rows, listing, decimal_marks="." if delimiter == "," else ".,")
     return listing
 
 
@@ -82,7 +84,7 @@ def from_workbook(path: PathLike, problem: Problem) -> Listing:
     for title in fronts or layouts or book.titles[:1]:
         grid = book.grid(title, most_columns=MAX_OBJECTIVES + MAX_LOCATIONS)
         rows = [(grid.place(at), list(map(_as_text, cells))) for at, cells in enumerate(grid.rows)]
-        _read_table(rows, listing, decimal_comma=False)
+        _read_table(rows, listing, decimal_marks=".")
     return listing
 
 
@@ -92,7 +94,8 @@ def _as_text(cell: object) -> str:
     return f"{cell:.0f}" if whole else str(cell)
 
 
-def _read_table(rows: Iterable[Row], listing: Listing, decimal_comma: bool) -> None:
+def _read_table(rows: Iterable[Row], listing: Listing, decimal_marks: str) -> None:
+    """`decimal_marks` are those that the file may use, unless its costs show a decimal comma."""
     table = list(_trimmed(rows))
     if not table:
         return
@@ -115,8 +118,10 @@ def _read_table(rows: Iterable[Row], listing: Listing, decimal_comma: bool) -> N
         used = layout_columns
     else:
         cost_columns, facility_columns = _columns(header, place, problem)
+        if any(_DECIMAL_COMMA.search(cells[at]) for _, cells in body for at in cost_columns):
+            decimal_marks = ","
         for place, cells in body:
-            costs = [_cost(cells[column], place, decimal_comma) for column in cost_columns]
+            costs = [_cost(cells[column], place, decimal_marks) for column in cost_columns]
             listing.add(place, [location(cells[at], place) for at in facility_columns], costs)
         used = cost_columns + facility_columns
     if unused := [quoted(header[at]) for at in sorted(set(range(len(header))) - set(used))]:
@@ -128,9 +133,12 @@ def _trimmed(rows: Iterable[Row]) -> Iterator[Row]:
     filled = [(place, cells) for place, cells in rows if any(map(str.strip, cells))]
     wide = (at for at, (_, cells) in enumerate(filled) if sum(map(bool, cells)) > 1)
     filled = filled[next(wide, 0) :]
-    used = sorted({at for _, cells in filled for at, cell in enumerate(cells) if cell.strip()})
+    used = sorted({at for _, row in filled for at in compress(count(), map(str.strip, row))})
     named = {at for at in used if at < len(filled[0][1])}
     for place, cells in filled:
+        if len(cells) == len(used) == len(named) == len(filled[0][1]):
+            yield place, cells
+            continue
         kept = [at for at in used if at < len(cells) and (at in named or cells[at].strip())]
         yield place, [cells[at] for at in kept]
 
@@ -184,12 +192,11 @@ def _in_facility_order(rows: list[Row], place: str, problem: Problem) -> list[Ro
     return [placed[facility] for facility in range(len(labels))]
 
 
-def _cost(cell: str, place: str, decimal_comma: bool) -> Number:
+def _cost(cell: str, place: str, decimal_marks: str) -> Number:
     """A cost misread here cannot pass unseen, since it is only compared with the true one."""
     word = cell.strip()
     if grouped := _GROUPED.fullmatch(word):
         mark, decimals = grouped.groups()
-        may_be_decimal = mark in (".," if decimal_comma else ".")
-        if decimals or word.count(mark) > 1 or not may_be_decimal:
+        if decimals or word.count(mark) > 1 or mark not in decimal_marks:
             word = word.replace(mark, "")
     return parse_number(word.replace(",", ".") if word.count(",") == 1 else word, place)
