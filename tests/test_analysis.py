@@ -167,9 +167,11 @@ def test_latex_compiles_without_a_package(ranked, tmp_path):
 
 
 def test_a_wide_latex_table_is_cut_into_bands(tmp_path):
-    latex = study_of(tmp_path, {"p": {name: diagonal(1) for name in "abcdef"}}).table().to_latex()
+    a, b, c, d = "a" * 30, "b" * 30, "c" * 90, "d"
+    runs = {name: diagonal(1) for name in (a, b, c, d)}
+    latex = study_of(tmp_path, {"p": runs}).table().to_latex()
     headers = [line for line in latex.splitlines() if line.startswith("problem")]
-    assert headers == [r"problem & a & b & c & d \\", r"problem & e & f \\"]
+    assert headers == [rf"problem & {names} \\" for names in (f"{a} & {b}", c, d)]
 
 
 def test_the_extension_picks_the_form(ranked, tmp_path):

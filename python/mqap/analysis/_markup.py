@@ -14,6 +14,9 @@ class Bold(str):
 
 Rows = Sequence[Sequence[str]]  # The first row is the header.
 
+# In characters at \footnotesize: the line of an article, and the gap between columns.
+_LATEX_LINE = 80
+_LATEX_GAP = 3
 _LATEX = str.maketrans(
     {
         **{sign: f"\\{sign}" for sign in "&%$#_{}"},
@@ -75,6 +78,17 @@ def latex(rows: Rows) -> str:
     header, *body = [" & ".join(map(mark, row)) + r" \\" for row in rows]
     begin = rf"\begin{{tabular}}{{{'l' * len(rows[0])}}}"
     return "\n".join([begin, r"\hline", header, r"\hline", *body, r"\hline", r"\end{tabular}"])
+
+
+def bands(rows: Rows) -> list[Rows]:
+    """The columns in groups that fit a LaTeX page, each after the first column."""
+    widths = [max(map(len, column)) + _LATEX_GAP for column in zip(*rows, strict=True)]
+    groups = [[0]]
+    for column in range(1, len(widths)):
+        if len(groups[-1]) > 1 and sum(widths[at] for at in [*groups[-1], column]) > _LATEX_LINE:
+            groups.append([0])
+        groups[-1].append(column)
+    return [[[row[at] for at in group] for row in rows] for group in groups]
 
 
 def html_table(rows: Rows) -> str:

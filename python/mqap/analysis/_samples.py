@@ -123,7 +123,7 @@ class Samples:
             self._ranking_note(),
         )
         columns = ["problem", "algorithm", "runs", "mean", "sd", "best", "worse", "mean_rank"]
-        return Table(caption, cells, columns, records, latex_columns=4)
+        return Table(caption, cells, columns, records, banded=True)
 
     def _test_note(self) -> str:
         return (

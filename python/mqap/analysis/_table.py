@@ -32,9 +32,9 @@ class Table:
         cells: _markup.Rows,
         columns: Sequence[str],
         records: Sequence[Sequence[object]],
-        latex_columns: int | None = None,
+        banded: bool = False,
     ) -> None:
-        self._latex_columns = latex_columns or len(cells[0])
+        self._banded = banded
         self._caption = caption
         self._cells = cells
         self._columns = list(columns)
@@ -56,12 +56,11 @@ class Table:
     def to_latex(self) -> str:
         """A `table` environment with its caption, which needs no package.
 
-        A table too wide for a page is cut into bands, each of which repeats the first column.
+        A table of means that is too wide for a page is cut into bands that repeat the first column.
         """
         caption = rf"\caption{{{_markup.latex_text(self._caption)}}}"
         lines = [r"\begin{table}", r"\centering", caption, r"\footnotesize"]
-        for start in range(1, len(self._cells[0]), self._latex_columns):
-            band = [[row[0], *row[start : start + self._latex_columns]] for row in self._cells]
+        for band in _markup.bands(self._cells) if self._banded else [self._cells]:
             lines += [r"\par\medskip", _markup.latex(band)]
         return "\n".join([*lines, r"\end{table}", ""])
 
