@@ -23,6 +23,8 @@ __all__ = [
     "lattice",
     "mutate",
     "mutate_weights",
+    "parse_integers",
+    "parse_reals",
     "path_guided",
     "rotate",
     "select",

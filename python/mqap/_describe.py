@@ -56,7 +56,8 @@ def _state(value: Any) -> Any:
         return None
     if isinstance(recipe, str):
         return recipe
-    _, arguments, state, items, pairs = (*recipe, None, None, None)[:5]
+    _, arguments, *optional = recipe
+    state, items, pairs = (*optional, None, None, None)[:3]
     arguments = [argument for argument in arguments if argument is not type(value)]
     contents = [*(items or ()), *(pairs or ())]
     return [arguments, state, contents] if arguments or contents else state

@@ -34,7 +34,8 @@ class Integers:
             return points, None
         exact = points.astype(object)
         keys = [math.floor(min(max(value, _LEAST), _GREATEST)) for value in exact.flat]
-        return np.array(keys, np.int64).reshape(points.shape), (exact < _LEAST).any(axis=1)
+        below_all = np.asarray((exact < _LEAST).any(axis=1))
+        return np.array(keys, np.int64).reshape(points.shape), below_all
 
 
 class Reals:
