@@ -12,4 +12,5 @@ pub mod rng;
 pub mod search;
 #[cfg(test)]
 mod testing;
+mod tune;
 pub mod weights;

@@ -1,14 +1,14 @@
 //! The exact costs of all neighbours of one solution, for every objective.
 
 use super::landscape::Landscape;
-use super::lanes::{BLOCK, Cells};
-use super::moves::Moves;
+use super::lanes::Cells;
 use super::route::Route;
+use super::shortlist::Shortlist;
 use super::table::{self, Exchange, Proceed, Table};
 use crate::problem::MAX_OBJECTIVES;
 
 /// The memory for copies of recent tables, in cells. Beyond the caches they save no time.
-const BOOKMARK_CELLS: usize = 1 << 19;
+const BOOKMARK_CELLS: usize = 1 << 17;
 const MOST_BOOKMARKS: usize = 64;
 
 /// A solution one exchange away.
@@ -36,9 +36,7 @@ pub struct Explorer<'a> {
     /// The permutations of the tables' saved copies, a ring.
     bookmarks: Vec<Vec<u16>>,
     bookmarks_made: usize,
-    marks: Moves,
-    /// `marks` again, row by row.
-    rows: Vec<u64>,
+    shortlist: Shortlist,
 }
 
 impl<'a> Explorer<'a> {
@@ -64,14 +62,18 @@ impl<'a> Explorer<'a> {
             costs: vec![0; forms.len()],
             bookmarks: Vec::new(),
             bookmarks_made: 0,
-            marks: landscape.useful.clone(),
-            rows: vec![0; layout.active * layout.stride().div_ceil(64)],
+            shortlist: Shortlist::new(landscape),
         }
     }
 
     /// The work of one exchange.
     pub fn effort(&self) -> usize {
         self.effort
+    }
+
+    /// The work of `measure`.
+    pub fn measure_effort(&self) -> usize {
+        self.tables.len() * (100 + 4 * self.landscape.layout.size)
     }
 
     /// Makes `target`, which has these costs, the current solution. False if abandoned.
@@ -131,35 +133,16 @@ impl<'a> Explorer<'a> {
         }
     }
 
-    /// Visits, in (r, s) order, each allowed neighbour that is better in some objective: the others
-    /// are weakly dominated by the current solution. Stops when `visit` returns false.
+    /// Visits the allowed neighbours in (r, s) order, leaving out some that the current solution weakly
+    /// dominates or another neighbour dominates. Stops when `visit` returns false.
     #[inline(always)]
     pub fn for_each_gain(&mut self, visit: impl FnMut(Neighbour) -> bool) {
-        self.mark_gains();
+        self.shortlist.draw_up(self.landscape, &mut self.tables);
         // A known number of objectives lets the compiler unroll the visitor's loops.
         match self.tables.len() {
             2 => self.visit_marked(2, visit),
             3 => self.visit_marked(3, visit),
             objectives => self.visit_marked(objectives, visit),
-        }
-    }
-
-    fn mark_gains(&mut self) {
-        let Landscape { layout, useful, .. } = self.landscape;
-        self.marks.bits_mut().fill(0);
-        self.tables
-            .iter()
-            .for_each(|table| table.mark_gains(&mut self.marks));
-        self.rows.fill(0);
-        let words = layout.stride().div_ceil(64);
-        for (index, strip) in layout.strips.iter().enumerate() {
-            let bits = self.marks.bits()[strip.clone()]
-                .iter()
-                .zip(&useful.bits()[strip.clone()]);
-            let rows = self.rows[index * BLOCK / 64..].iter_mut().step_by(words);
-            for (word, (marked, useful)) in rows.zip(bits) {
-                *word |= u64::from(marked & useful) << (index * BLOCK % 64);
-            }
         }
     }
 
@@ -180,31 +163,23 @@ impl<'a> Explorer<'a> {
         }
         let masked = problem.mask().is_some();
         let costs = &mut [0; MAX_OBJECTIVES][..objectives];
-        for (r, row) in self
-            .rows
-            .chunks_exact(layout.stride().div_ceil(64))
-            .enumerate()
-        {
-            for (index, &(mut word)) in row.iter().enumerate() {
-                while word != 0 {
-                    let s = index * 64 + word.trailing_zeros() as usize - layout.padding;
-                    word &= word - 1;
-                    if masked && !self.landscape.permits(origin, r, s) {
-                        continue;
-                    }
-                    let cell = layout.cell(r, s);
-                    for (cost, (cells, unit, own)) in costs.iter_mut().zip(&sources) {
-                        *cost = own + unit * cells.get(cell);
-                    }
-                    if !visit(Neighbour {
-                        costs,
-                        exchange: (r, s),
-                        origin,
-                    }) {
-                        return;
-                    }
+        self.shortlist.for_each(
+            layout,
+            #[inline(always)]
+            |r, s| {
+                if masked && !self.landscape.permits(origin, r, s) {
+                    return true;
                 }
-            }
-        }
+                let cell = layout.cell(r, s);
+                for (cost, (cells, unit, own)) in costs.iter_mut().zip(&sources) {
+                    *cost = own + unit * cells.get(cell);
+                }
+                visit(Neighbour {
+                    costs,
+                    exchange: (r, s),
+                    origin,
+                })
+            },
+        );
     }
 }

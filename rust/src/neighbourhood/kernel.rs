@@ -41,18 +41,23 @@ fn carve<'a, C>(scratch: &mut &'a mut [C], length: usize) -> &'a mut [C] {
 
 /// Sets `out[x]` to the entry of a padded vector over locations at the location of `x`.
 #[inline(always)]
-fn gather<C: Cell>(
-    by_location: &mut [C; MAX_LOCATIONS],
-    entries: impl Iterator<Item = C>,
+fn gather<L: Lanes>(
+    lanes: L,
+    by_location: &mut [L::Cell; MAX_LOCATIONS],
+    blocks: impl Iterator<Item = L::Vector>,
     permutation: &[u16],
-    out: &mut [C],
+    out: &mut [L::Cell],
 ) {
     let padding = out.len() - permutation.len();
-    by_location
+    for (slots, block) in by_location
+        .as_chunks_mut::<BLOCK>()
+        .0
         .iter_mut()
-        .zip(entries)
-        .for_each(|(slot, entry)| *slot = entry);
-    out[..BLOCK].fill(C::default());
+        .zip(blocks)
+    {
+        lanes.store(slots, block);
+    }
+    out[..BLOCK].fill(L::Cell::default());
     for (cell, &location) in out[padding..].iter_mut().zip(permutation) {
         // The remainder changes nothing but spares a bounds check.
         *cell = by_location[(location as usize + padding) % MAX_LOCATIONS];
@@ -126,7 +131,13 @@ impl<L: Lanes, const HALF: bool> Kernel<L, HALF> {
             for i in 0..BATCH {
                 let row = direction.distance.row(permutation[batch[i]].into());
                 let distances = &mut distances[i][index * stride..][..stride];
-                gather(by_location, row.iter().copied(), permutation, distances);
+                gather(
+                    *lanes,
+                    by_location,
+                    passes::blocks(*lanes, row),
+                    permutation,
+                    distances,
+                );
                 pack::<_, HALF>(&distances[padding..], packed[i]);
             }
             let (vectors, sums) = (
@@ -186,24 +197,37 @@ impl<L: Lanes, const HALF: bool> Kernel<L, HALF> {
         }
         for (index, direction) in operands.directions.iter().enumerate() {
             let gaps = &mut gaps[index * stride..][..stride];
-            let change = difference(direction.distance.row(to), direction.distance.row(from));
-            gather(by_location, change, permutation, gaps);
+            let change = passes::differences(
+                lanes,
+                direction.distance.row(to),
+                direction.distance.row(from),
+            );
+            gather(lanes, by_location, change, permutation, gaps);
             pack::<_, HALF>(&gaps[padding..], packed);
             passes::multiply::<L, HALF, 1>(lanes, &direction.strips, [packed], [shifts]);
         }
 
-        let (shift_u, shift_v) = (shifts[padding + u], shifts[padding + v]);
-        for x in 0..stride {
-            (repair_u[x], repair_v[x]) = (shifts[x] - shift_u, shift_v - shifts[x]);
-        }
-        for (index, direction) in operands.directions.iter().enumerate() {
-            let there = &gaps[index * stride..][..stride];
-            let back = &gaps[direction.opposite * stride..][..stride];
-            let (flows_u, flows_v) = (direction.flow.row(u), direction.flow.row(v));
-            for x in 0..stride {
-                repair_u[x] += flows_u[x] * (there[x] + back[x]);
-                repair_v[x] -= flows_v[x] * (there[x] + back[x]);
+        let (shift_u, shift_v) = (
+            lanes.splat(shifts[padding + u]),
+            lanes.splat(shifts[padding + v]),
+        );
+        for at in (0..stride).step_by(BLOCK) {
+            let shifts = lanes.load(&shifts[at..]);
+            let (mut for_u, mut for_v) = (lanes.sub(shifts, shift_u), lanes.sub(shift_v, shifts));
+            for (index, direction) in operands.directions.iter().enumerate() {
+                let there = lanes.load(&gaps[index * stride + at..]);
+                let both = lanes.add(there, lanes.load(&gaps[direction.opposite * stride + at..]));
+                for_u = lanes.add(
+                    for_u,
+                    lanes.mul(lanes.load(&direction.flow.row(u)[at..]), both),
+                );
+                for_v = lanes.sub(
+                    for_v,
+                    lanes.mul(lanes.load(&direction.flow.row(v)[at..]), both),
+                );
             }
+            lanes.store(&mut repair_u[at..], for_u);
+            lanes.store(&mut repair_v[at..], for_v);
         }
         let own_cell = layout.cell(u, v);
         let mut undo = L::Cell::default() - cells[own_cell];
@@ -216,12 +240,14 @@ impl<L: Lanes, const HALF: bool> Kernel<L, HALF> {
             let columns = &operands.directions[direction.opposite].flow;
             let b = &mut gaps[direction.opposite * stride..][..stride];
             b.swap(padding + u, padding + v);
-            for (a, change) in a.iter_mut().zip(difference(columns.row(u), columns.row(v))) {
-                *a = if HALF {
-                    L::Cell::pack(change, L::Cell::default())
-                } else {
-                    change
-                };
+            let blocks = a.as_chunks_mut::<BLOCK>().0.iter_mut();
+            for (a, change) in
+                blocks.zip(passes::differences(lanes, columns.row(u), columns.row(v)))
+            {
+                lanes.store(a, change);
+                if HALF {
+                    *a = a.map(|cell| L::Cell::pack(cell, L::Cell::default()));
+                }
             }
             let last = index + 1 == count;
             if last {
@@ -250,7 +276,8 @@ impl<L: Lanes, const HALF: bool> Kernel<L, HALF> {
         let (stride, padding) = (self.layout.stride(), self.layout.padding);
         let (from, to) = (permutation[u].into(), permutation[v].into());
         let gaps = &mut self.scratch[..stride];
-        let mut delta = L::Cell::default();
+        let (lanes, mut delta) = (self.lanes, L::Cell::default());
+        let mut sums = lanes.splat(delta);
         if let Some(linear) = &self.operands.linear {
             let shift = |x: usize| linear.row(to)[padding + x] - linear.row(from)[padding + x];
             delta += shift(u) - shift(v);
@@ -258,18 +285,18 @@ impl<L: Lanes, const HALF: bool> Kernel<L, HALF> {
         for direction in &self.operands.directions {
             let (at_from, at_to) = (direction.distance.row(from), direction.distance.row(to));
             let (flows_u, flows_v) = (direction.flow.row(u), direction.flow.row(v));
-            gather(
-                &mut self.by_location,
-                difference(at_to, at_from),
-                permutation,
-                gaps,
-            );
-            for (flow, &gap) in difference(flows_u, flows_v).zip(&*gaps) {
-                delta += flow * gap;
+            let changes = passes::differences(lanes, at_to, at_from);
+            gather(lanes, &mut self.by_location, changes, permutation, gaps);
+            for (flows, gaps) in
+                passes::differences(lanes, flows_u, flows_v).zip(passes::blocks(lanes, gaps))
+            {
+                sums = lanes.add(sums, lanes.mul(flows, gaps));
             }
             delta += flows_u[padding + v] * (at_from[padding + to] + at_to[padding + from]);
         }
-        delta
+        let mut by_lane = [delta; BLOCK];
+        lanes.store(&mut by_lane, sums);
+        by_lane.into_iter().fold(delta, |total, sum| total + sum)
     }
 }
 
@@ -329,11 +356,20 @@ impl<L: Lanes, const HALF: bool> Table for Kernel<L, HALF> {
         )
     }
 
-    fn mark_gains(&self, marks: &mut Moves) {
-        let zero = L::Cell::default();
+    fn mark_below(&self, bounds: [i64; 2], marks: [&mut Moves; 2]) {
+        let (bounds, marks) = (bounds.map(L::Cell::wrap), marks.map(Moves::bits_mut));
         self.lanes.run(
             #[inline(always)]
-            || passes::mark_below(self.lanes, &self.cells, zero, marks.bits_mut()),
+            || passes::mark_below(self.lanes, &self.cells, bounds, marks),
+        );
+    }
+
+    fn list_below(&self, bound: i64, open: &Moves, list: &mut Vec<Exchange>) {
+        let most = L::Cell::MAX.widen();
+        let bound = L::Cell::wrap(bound.clamp(-most, most));
+        self.lanes.run(
+            #[inline(always)]
+            || passes::list_below(self.lanes, &self.layout, &self.cells, open, bound, list),
         );
     }
 

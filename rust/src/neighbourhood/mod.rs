@@ -16,6 +16,7 @@ mod moves;
 mod operands;
 mod passes;
 mod route;
+mod shortlist;
 mod table;
 mod twins;
 mod walk;

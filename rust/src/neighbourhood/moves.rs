@@ -29,6 +29,13 @@ impl Moves {
     }
 
     #[inline(always)]
+    pub fn combine(&mut self, other: &Self, operation: impl Fn(u16, u16) -> u16) {
+        for (bits, &other) in self.0.iter_mut().zip(&other.0) {
+            *bits = operation(*bits, other);
+        }
+    }
+
+    #[inline(always)]
     pub fn bits(&self) -> &[u16] {
         &self.0
     }

@@ -143,13 +143,71 @@ pub fn locate<L: Lanes>(
     Some((r, lane - layout.padding))
 }
 
-/// Sets the bit of each cell that is below `bound`.
+/// For each bound, sets the bits of exactly the cells below it.
 #[inline(always)]
-pub fn mark_below<L: Lanes>(lanes: L, cells: &[L::Cell], bound: L::Cell, marks: &mut [u16]) {
-    let bound = lanes.splat(bound);
-    for (block, bits) in cells.as_chunks::<BLOCK>().0.iter().zip(marks) {
-        *bits |= lanes.less(lanes.load(block), bound);
+pub fn mark_below<L: Lanes>(
+    lanes: L,
+    cells: &[L::Cell],
+    bounds: [L::Cell; 2],
+    [first, second]: [&mut [u16]; 2],
+) {
+    let bounds = (lanes.splat(bounds[0]), lanes.splat(bounds[1]));
+    for ((block, first), second) in blocks(lanes, cells).zip(first).zip(second) {
+        (*first, *second) = (lanes.less(block, bounds.0), lanes.less(block, bounds.1));
     }
+}
+
+/// Appends the open exchanges below `bound`, as far as `list` has the capacity.
+#[inline(always)]
+pub fn list_below<L: Lanes>(
+    lanes: L,
+    layout: &Layout,
+    cells: &[L::Cell],
+    open: &Moves,
+    bound: L::Cell,
+    list: &mut Vec<(usize, usize)>,
+) {
+    let (blocks, bound) = (cells.as_chunks::<BLOCK>().0, lanes.splat(bound));
+    for (index, strip) in layout.strips.iter().enumerate() {
+        let rows = blocks[strip.clone()]
+            .iter()
+            .zip(&open.bits()[strip.clone()]);
+        for (r, (block, open)) in rows.enumerate() {
+            let mut bits = lanes.less(lanes.load(block), bound) & open;
+            while bits != 0 && list.len() < list.capacity() {
+                list.push((
+                    r,
+                    index * BLOCK + bits.trailing_zeros() as usize - layout.padding,
+                ));
+                bits &= bits - 1;
+            }
+        }
+    }
+}
+
+#[inline(always)]
+pub fn blocks<L: Lanes>(lanes: L, cells: &[L::Cell]) -> impl Iterator<Item = L::Vector> {
+    cells.as_chunks::<BLOCK>().0.iter().map(
+        #[inline(always)]
+        move |block| lanes.load(block),
+    )
+}
+
+#[inline(always)]
+pub fn differences<L: Lanes>(
+    lanes: L,
+    a: &[L::Cell],
+    b: &[L::Cell],
+) -> impl Iterator<Item = L::Vector> {
+    let pairs = a
+        .as_chunks::<BLOCK>()
+        .0
+        .iter()
+        .zip(b.as_chunks::<BLOCK>().0);
+    pairs.map(
+        #[inline(always)]
+        move |(a, b)| lanes.sub(lanes.load(a), lanes.load(b)),
+    )
 }
 
 /// Adds `changes[s]` to the delta of each (r, s).
@@ -171,8 +229,8 @@ pub fn add_to_row<L: Lanes>(
     }
 }
 
-/// Adds `changes[r]` to the delta of each (r, s).
-#[inline(always)]
+/// Adds `changes[r]` to the delta of each (r, s). Inlined, it would become a scatter, which is slower.
+#[inline(never)]
 pub fn add_to_column<C: Cell>(layout: &Layout, cells: &mut [C], s: usize, changes: &[C]) {
     let lane = s + layout.padding;
     let blocks = &mut cells.as_chunks_mut::<BLOCK>().0[layout.strips[lane / BLOCK].clone()];

@@ -34,8 +34,10 @@ pub trait Table {
     ) -> Option<Exchange>;
     /// The open exchange with the least delta.
     fn select(&mut self, open: &Moves) -> Option<Exchange>;
-    /// Adds the exchanges with a negative delta, and some junk cells, to `marks`.
-    fn mark_gains(&self, marks: &mut Moves);
+    /// For each bound, which must fit a cell, marks the exchanges below it, and some junk cells.
+    fn mark_below(&self, bounds: [i64; 2], marks: [&mut Moves; 2]);
+    /// Appends the open exchanges below `bound`, as far as `list` has the capacity.
+    fn list_below(&self, bound: i64, open: &Moves, list: &mut Vec<Exchange>);
     /// One delta of any permutation, in O(n), without the stored ones.
     fn measure(&mut self, permutation: &[u16], exchange: Exchange) -> i64;
     /// Keeps a copy of the deltas. Slots are first used in ascending order.

@@ -145,6 +145,17 @@ impl<'a> Walk<'a> {
             .or(self.best_open)
     }
 
+    /// Sets `list` to the exchanges that are not tabu and lead to a value below `ceiling`, as far as it has the capacity.
+    #[inline]
+    pub fn list_below(&self, ceiling: i64, list: &mut Vec<Exchange>) {
+        list.clear();
+        let bound = ceiling.saturating_sub(self.value);
+        let delta = |(r, s)| self.table[0].cells().get(self.landscape.layout.cell(r, s));
+        if self.best_open.is_some_and(|best| delta(best) < bound) {
+            self.table[0].list_below(bound, &self.open, list);
+        }
+    }
+
     /// The exchange, if one is allowed, that makes a placement which has gone unused for `horizon`
     /// steps. Each step looks at one placement, in turn.
     #[inline]

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use super::Outcome;
 use super::budget::{Allowance, Budget, Observer, StopReason};
+use super::relay::Relay;
 use super::run::Run;
 use super::trace::Trace;
 use crate::archive::Archive;
@@ -29,17 +30,21 @@ impl Crew<'_> {
         &self,
         observer: Observer,
         search: impl FnOnce(&mut Run) -> Result<()>,
-        assist: impl Fn(&mut Run, usize) + Sync,
+        assist: impl Fn(&mut Run) + Sync,
     ) -> Result<Outcome> {
         let interrupted = AtomicBool::new(false);
         let mut rng = Rng::new(self.seed);
         std::thread::scope(|scope| {
             let mut assistants = Vec::new();
+            let mut relays = Relay::ring(self.allowance.workers as usize).into_iter();
+            let own_relay = relays.next();
             for worker in 1..self.allowance.workers as usize {
                 let (rng, assist, interrupted) = (rng.fork(), &assist, &interrupted);
+                let relay = relays.next();
                 let spawned = std::thread::Builder::new().spawn_scoped(scope, move || {
                     let mut run = self.enlist(worker, rng, interrupted, None);
-                    assist(&mut run, worker);
+                    run.relay = relay;
+                    assist(&mut run);
                     conclude(run, None)
                 });
                 assistants.push(spawned.map_err(|error| {
@@ -52,7 +57,10 @@ impl Crew<'_> {
             }
             let mut observer = |progress| observer(progress);
             let mut run = self.enlist(0, rng, &interrupted, Some(&mut observer));
+            run.relay = own_relay;
             let failure = search(&mut run).err();
+            // The next worker must not wait for more parcels.
+            run.relay = None;
             while !assistants.iter().all(|assistant| assistant.is_finished()) {
                 std::thread::sleep(Duration::from_micros(200));
                 run.budget.poll();
@@ -72,10 +80,10 @@ impl Crew<'_> {
     pub fn run_alike(
         &self,
         observer: Observer,
-        search: impl Fn(&mut Run, usize) + Sync,
+        search: impl Fn(&mut Run) + Sync,
     ) -> Result<Outcome> {
         let first = |run: &mut Run| {
-            search(run, 0);
+            search(run);
             Ok(())
         };
         self.run(observer, first, &search)
@@ -108,6 +116,9 @@ impl Crew<'_> {
             trace: Trace::default(),
             capacity: self.capacity,
             thinned: false,
+            worker,
+            workers: whole.workers as usize,
+            relay: None,
         }
     }
 }

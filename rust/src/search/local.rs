@@ -57,10 +57,8 @@ impl<'a> LocalSearch<'a> {
 
     /// One local search from `start`, merged into the run's archive A.
     pub fn trial(&mut self, run: &mut Run, search: &mut Search, start: &[u16]) -> Result<()> {
-        let costs = run.problem.evaluate(start);
+        let costs = run.evaluate(start);
         run.budget.restarts += 1;
-        run.budget
-            .spend(4 * start.len() * start.len() * costs.len());
         self.found.clear();
         self.unvisited.clear();
         self.unvisited.extend(self.found.insert(&costs, start));
@@ -97,7 +95,12 @@ impl<'a> LocalSearch<'a> {
     /// Algorithm 1's inner loop: A′ is offered every neighbour.
     fn pareto(&mut self, run: &mut Run) {
         while let Some(member) = self.take_unvisited(run) {
+            let known = self.unvisited.len();
             self.explore(run, member, |_| true);
+            // The search jumps about its archive, so it is likely to come back near here.
+            if self.unvisited.len() > known {
+                self.explorer.bookmark();
+            }
         }
     }
 
@@ -158,11 +161,9 @@ impl<'a> LocalSearch<'a> {
         ) {
             return;
         }
-        let known = unvisited.len();
+
         offer_neighbours(explorer, found, budget, accept, |id| unvisited.push(id));
-        if unvisited.len() > known {
-            explorer.bookmark();
-        }
+
         if unvisited.len() > 2 * found.len() + 64 {
             unvisited.retain(|&id| found.contains(id));
         }

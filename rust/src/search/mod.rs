@@ -1,11 +1,15 @@
 //! The algorithms, and `solve`, which runs one.
 
+mod aim;
 mod budget;
 mod capacity;
 mod crew;
+mod dive;
 pub mod exhaustive;
+mod hybrid;
 mod local;
 mod offer;
+mod relay;
 mod run;
 mod tabu;
 mod trace;
@@ -100,7 +104,7 @@ pub fn solve(
                 run.archive.insert(&problem.evaluate(&only), &only);
                 Ok(())
             };
-            crew.run(observer, report, |_, _| {})?
+            crew.run(observer, report, |_| {})?
         }
         None => dispatch(&crew, algorithm, options, observer)?,
     };
@@ -123,7 +127,7 @@ fn dispatch(
     observer: Observer,
 ) -> Result<Outcome> {
     let landscape = || Landscape::new(crew.problem, options.backend);
-    let alone = |_: &mut Run, _| {};
+    let alone = |_: &mut Run| {};
     match algorithm {
         Algorithm::Local {
             mut search,
@@ -150,13 +154,11 @@ fn dispatch(
         }
         Algorithm::Tabu(tabu) => {
             let landscape = landscape();
-            crew.run_alike(observer, |run, _| tabu.search(run, &landscape))
+            crew.run_alike(observer, |run| tabu.search(run, &landscape))
         }
         Algorithm::Hybrid => {
             let landscape = landscape();
-            crew.run_alike(observer, |run, _| {
-                Tabu::default().scalarized(run, &landscape, true)
-            })
+            crew.run_alike(observer, |run| hybrid::search(run, &landscape))
         }
         Algorithm::Exhaustive => crew.run(observer, enumerate, alone),
     }

@@ -1,8 +1,9 @@
 //! The state that every algorithm works on.
 
 use super::budget::Budget;
+use super::relay::Relay;
 use super::trace::{Step, Trace};
-use crate::archive::Archive;
+use crate::archive::{Archive, Id};
 use crate::problem::Problem;
 use crate::rng::Rng;
 
@@ -19,6 +20,10 @@ pub struct Run<'a> {
     /// The most points that the result may hold.
     pub capacity: usize,
     pub thinned: bool,
+    /// Which of how many workers this is.
+    pub worker: usize,
+    pub workers: usize,
+    pub relay: Option<Relay>,
 }
 
 impl Run<'_> {
@@ -44,9 +49,33 @@ impl Run<'_> {
         }
     }
 
-    /// Thins an archive that has outgrown its capacity. The slack makes that rare.
+    /// The costs of an assignment, with the work of finding them counted.
+    pub fn evaluate(&mut self, permutation: &[u16]) -> Vec<i64> {
+        let costs = self.problem.evaluate(permutation);
+        self.budget
+            .spend(4 * permutation.len().pow(2) * costs.len() + 4000);
+        costs
+    }
+
+    /// Marks a new member for the other workers. A search that does so must call `tend`.
     #[inline]
-    pub fn make_room(&mut self) {
+    pub fn share(&mut self, member: Id) {
+        if let Some(relay) = &mut self.relay {
+            relay.note(member);
+        }
+    }
+
+    /// Trades with the other workers when that is due, and thins an archive that has outgrown its
+    /// capacity. The slack makes that rare.
+    #[inline]
+    pub fn tend(&mut self) {
+        while let Some(relay) = self
+            .relay
+            .as_mut()
+            .filter(|relay| relay.is_due(&self.budget))
+        {
+            relay.trade(&mut self.archive, &mut self.budget);
+        }
         let keep = self.capacity.max(LEAST_WORKING_POINTS);
         if self.archive.len() > keep.saturating_add(keep / 4) {
             self.archive.thin(keep);

@@ -1,8 +1,10 @@
 //! Robust tabu search, on one objective or on weighted sums of several.
 
+use super::aim::Aim;
+use super::dive::Diver;
 use super::run::Run;
 use crate::error::{Error, Result};
-use crate::neighbourhood::{Blend, Exchange, Explorer, Landscape, Walk};
+use crate::neighbourhood::{Exchange, Landscape, Walk};
 use crate::restart;
 
 /// Under a mask, the steps for each location after which a walk that finds nothing better leaves
@@ -10,6 +12,8 @@ use crate::restart;
 const MASKED_PATIENCE: usize = 20;
 /// The steps for each location on one weighted sum.
 const STEPS_PER_WEIGHT: usize = 20;
+/// The members from which the start for a weighted sum is chosen.
+const TOURNAMENT: usize = 8;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Tabu {
@@ -45,11 +49,12 @@ impl Tabu {
     pub(super) fn search(&self, run: &mut Run, landscape: &Landscape) {
         match run.problem.objectives().len() {
             1 => self.plain(run, landscape),
-            _ => self.scalarized(run, landscape, false),
+            _ => self.scalarized(run, landscape),
         }
     }
 
-    fn choose(&self, walk: &Walk) -> Option<Exchange> {
+    #[inline]
+    pub(super) fn choose(&self, walk: &Walk) -> Option<Exchange> {
         let horizon = self.horizon * walk.permutation().len().pow(2) as f64;
         walk.overdue_exchange(horizon as u64)
             .or_else(|| walk.best_exchange())
@@ -97,49 +102,26 @@ impl Tabu {
         }
     }
 
-    /// Walks on one random weighted sum after another, offering the archive each solution passed.
-    pub(super) fn scalarized(&self, run: &mut Run, landscape: &Landscape, counts: bool) {
+    /// Dives on one weighted sum after another, each from a mutation of a member that suits it.
+    fn scalarized(&self, run: &mut Run, landscape: &Landscape) {
         let (problem, size) = (run.problem, run.problem.locations());
-        let mut blend = Blend::new(landscape);
-        let mut walk = blend.walk(landscape);
-        let mut explorer = Explorer::new(landscape);
-        let scales = landscape.delta_bounds();
-        loop {
-            let mut start = any_member(run);
-            let strength = 3 + run.rng.below(size / 3 + 1);
-            restart::mutate_in(problem, &mut start, strength, &mut run.rng);
-            let mut costs = problem.evaluate(&start);
-            run.archive.insert(&costs, &start);
-            if !run.budget.may_restart() {
+        let (mut diver, delta_bounds) = (Diver::new(landscape), landscape.delta_bounds());
+        for turn in 0.. {
+            if !run.budget.running() {
                 return;
             }
-            run.budget.restarts += u64::from(counts);
-            let shares: Vec<f64> = scales.iter().map(|_| run.rng.unit()).collect();
-            let weights: Vec<f64> = shares
-                .iter()
-                .zip(&scales)
-                .map(|(share, scale)| share / scale.max(1.0))
-                .collect();
-            blend.steer(&mut walk, &weights);
-            run.budget.spend(blend.effort());
-            let evictions = run.archive.evictions();
-            walk.start(&start, self.tenure, &mut |work| run.budget.spend(work));
-            for _ in 0..STEPS_PER_WEIGHT * size {
-                if !run.budget.running() {
-                    break;
+            let aim = Aim::draw(turn, &run.archive, &delta_bounds, &mut run.rng);
+            let mut start = match run.archive.is_empty() {
+                true => restart::random(problem, &mut run.rng),
+                false => {
+                    let parent = aim.tournament(&run.archive, TOURNAMENT, &mut run.rng);
+                    run.archive.permutation(parent).to_vec()
                 }
-                let Some(exchange) = self.choose(&walk) else {
-                    run.count_neighbourhood();
-                    break;
-                };
-                explorer.measure(walk.permutation(), exchange, &mut costs);
-                walk.step(exchange, &mut run.rng);
-                run.archive.insert(&costs, walk.permutation());
-                run.make_room();
-                run.count_neighbourhood();
-                run.budget.spend(walk.effort());
-            }
-            run.record(&shares, run.archive.evictions() > evictions);
+            };
+            let strength = 3 + run.rng.below(size / 2 + 1);
+            restart::mutate_in(problem, &mut start, strength, &mut run.rng);
+            diver.dive(run, &aim, &start, self, STEPS_PER_WEIGHT * size);
+            diver.finds.clear();
         }
     }
 }

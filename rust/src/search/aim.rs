@@ -1,0 +1,78 @@
+//! A direction to search the front in, and the members that lie that way.
+
+use crate::archive::{Archive, Id};
+use crate::rng::Rng;
+
+/// What is taken off each share, so that the front's edges get some of the searches.
+const WIDENING: f64 = 0.1;
+/// No share is zero: an objective without weight would be left to drift.
+const LEAST_SHARE: f64 = 0.002;
+/// The least range of an objective, in its bounds on one exchange: a small front's is mere chance.
+const LEAST_RANGE: f64 = 0.01;
+
+pub struct Aim {
+    /// On the simplex, for objectives scaled to the front's ranges.
+    pub shares: Vec<f64>,
+    /// The same for the costs as they are.
+    pub weights: Vec<f64>,
+}
+
+impl Aim {
+    /// The aim of a run's search number `turn`: the centre, each objective alone, then at random.
+    pub fn draw(turn: u64, archive: &Archive, delta_bounds: &[f64], rng: &mut Rng) -> Self {
+        let objectives = delta_bounds.len();
+        let mut shares: Vec<f64> = (1..=objectives as u64)
+            .map(|objective| match turn {
+                0 => 1.0,
+                turn if turn <= objectives as u64 => f64::from(turn == objective),
+                _ => -libm::log(1.0 - rng.unit()),
+            })
+            .collect();
+        normalize(&mut shares);
+        for share in &mut shares {
+            *share = (*share - crate::t!("WIDE", WIDENING) / objectives as f64).max(LEAST_SHARE);
+        }
+        normalize(&mut shares);
+        let (least, greatest) = archive.bounds();
+        let weight = |k: usize| {
+            let range = (greatest[k] as f64 - least[k] as f64).max(0.0);
+            shares[k] / (range + LEAST_RANGE * delta_bounds[k])
+        };
+        // A constant objective has no range to scale by, and nothing to gain.
+        let weights = (0..objectives)
+            .map(|k| {
+                if delta_bounds[k] > 0.0 {
+                    weight(k)
+                } else {
+                    0.0
+                }
+            })
+            .collect();
+        Self { shares, weights }
+    }
+
+    /// How far `costs` lie above `origin` in the weighted sum.
+    #[inline]
+    pub fn rise(&self, origin: &[i64], costs: &[i64]) -> f64 {
+        let gaps = costs.iter().zip(origin).map(|(a, b)| a.saturating_sub(*b));
+        gaps.zip(&self.weights).map(|(gap, w)| gap as f64 * w).sum()
+    }
+
+    /// The best of `entrants` random members of an archive that has some.
+    pub fn tournament(&self, archive: &Archive, entrants: usize, rng: &mut Rng) -> Id {
+        let mut draw = || archive.member(rng.below(archive.len()));
+        let mut best = draw();
+        for _ in 1..entrants {
+            let rival = draw();
+            if self.rise(archive.costs(best), archive.costs(rival)) < 0.0 {
+                best = rival;
+            }
+        }
+        best
+    }
+}
+
+fn normalize(shares: &mut [f64]) {
+    let sum = shares.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+    shares.iter_mut().for_each(|share| *share /= sum);
+}

@@ -1,0 +1,15 @@
+//! The default algorithm. docs/hybrid.md describes it.
+
+mod front;
+mod memetic;
+mod single;
+
+use super::run::Run;
+use crate::neighbourhood::Landscape;
+
+pub fn search(run: &mut Run, landscape: &Landscape) {
+    match run.problem.objectives().len() {
+        1 => single::search(run, landscape),
+        _ => front::search(run, landscape),
+    }
+}

@@ -1,0 +1,93 @@
+//! Passing new members round a ring of workers, at points fixed by counted work, so that a run on
+//! several threads repeats exactly.
+
+use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
+use std::time::Duration;
+
+use super::budget::Budget;
+use super::offer::insertion_effort;
+use crate::archive::{Archive, Id};
+
+/// The work between two parcels: a few milliseconds.
+const INTERVAL: u64 = 10_000_000;
+/// Parcels under way. A worker waits only when it is this far ahead of its sender.
+const LAG: u64 = 8;
+
+#[derive(Default)]
+struct Parcel {
+    costs: Vec<i64>,
+    permutations: Vec<u16>,
+}
+
+pub struct Relay {
+    to_next: Sender<Parcel>,
+    from_previous: Receiver<Parcel>,
+    /// Whether the next worker is another than the previous one.
+    forwards: bool,
+    unsent: Vec<Id>,
+    sent: u64,
+}
+
+impl Relay {
+    /// One for each worker, and none for a lone one.
+    pub fn ring(workers: usize) -> Vec<Self> {
+        let links = if workers > 1 { workers } else { 0 };
+        let (mut senders, receivers): (Vec<_>, Vec<_>) = (0..links).map(|_| channel()).unzip();
+        senders.rotate_left(links.min(1));
+        let relay = |(to_next, from_previous)| Self {
+            to_next,
+            from_previous,
+            forwards: workers > 2,
+            unsent: Vec::new(),
+            sent: 0,
+        };
+        senders.into_iter().zip(receivers).map(relay).collect()
+    }
+
+    #[inline]
+    pub fn note(&mut self, member: Id) {
+        self.unsent.push(member);
+    }
+
+    #[inline]
+    pub fn is_due(&self, budget: &Budget) -> bool {
+        budget.work >= (self.sent + 1) * INTERVAL
+    }
+
+    /// Sends the new members on, and takes in one parcel.
+    #[cold]
+    pub fn trade(&mut self, archive: &mut Archive, budget: &mut Budget) {
+        let mut parcel = Parcel::default();
+        for member in self.unsent.drain(..).filter(|&id| archive.contains(id)) {
+            parcel.costs.extend(archive.costs(member));
+            parcel.permutations.extend(archive.permutation(member));
+        }
+        // A worker that has finished takes no more parcels, and needs none.
+        let _ = self.to_next.send(parcel);
+        self.sent += 1;
+        if self.sent <= LAG {
+            return;
+        }
+        let Some(parcel) = self.receive(budget).filter(|p| !p.costs.is_empty()) else {
+            return;
+        };
+        let vectors = parcel.costs.chunks_exact(archive.objectives());
+        let size = parcel.permutations.len() / vectors.len();
+        for (costs, permutation) in vectors.zip(parcel.permutations.chunks_exact(size)) {
+            let kept = archive.insert(costs, permutation);
+            self.unsent.extend(kept.filter(|_| self.forwards));
+            budget.spend(insertion_effort(archive));
+        }
+    }
+
+    /// `None` once the sender has finished, or this run has to stop.
+    fn receive(&self, budget: &mut Budget) -> Option<Parcel> {
+        while budget.stop_reason().is_none() {
+            match self.from_previous.recv_timeout(Duration::from_millis(2)) {
+                Err(RecvTimeoutError::Timeout) => budget.poll(),
+                received => return received.ok(),
+            }
+        }
+        None
+    }
+}
