@@ -4,12 +4,12 @@ use super::landscape::Landscape;
 use super::lanes::Cells;
 use super::route::Route;
 use super::shortlist::Shortlist;
-use super::table::{self, Exchange, Proceed, Table};
+use super::table::{self, Exchange, Proceed, Shelf, Table};
 use crate::problem::MAX_OBJECTIVES;
 
-/// The memory for copies of recent tables, in cells. Beyond the caches they save no time.
-const BOOKMARK_CELLS: usize = 1 << 17;
-const MOST_BOOKMARKS: usize = 64;
+/// The memory for shelved tables, in cells.
+const SHELF_CELLS: usize = 1 << 22;
+const MOST_SHELVES: usize = 1024;
 
 /// A solution one exchange away.
 pub struct Neighbour<'a> {
@@ -25,17 +25,24 @@ impl Neighbour<'_> {
     }
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Held {
+    Nowhere,
+    InTables,
+    On(Shelf),
+}
+
 pub struct Explorer<'a> {
     landscape: &'a Landscape<'a>,
     tables: Vec<Box<dyn Table>>,
     route: Route,
     effort: usize,
-    /// `None` while the tables hold nothing.
-    permutation: Option<Vec<u16>>,
+    permutation: Vec<u16>,
     costs: Vec<i64>,
-    /// The permutations of the tables' saved copies, a ring.
-    bookmarks: Vec<Vec<u16>>,
-    bookmarks_made: usize,
+    /// Where the deltas of `permutation` are.
+    held: Held,
+    /// The permutation on each shelf.
+    shelved: Vec<Vec<u16>>,
     shortlist: Shortlist,
 }
 
@@ -58,10 +65,10 @@ impl<'a> Explorer<'a> {
             tables,
             route: Route::new(layout),
             effort,
-            permutation: None,
+            permutation: vec![0; layout.size],
+            held: Held::Nowhere,
             costs: vec![0; forms.len()],
-            bookmarks: Vec::new(),
-            bookmarks_made: 0,
+            shelved: Vec::new(),
             shortlist: Shortlist::new(landscape),
         }
     }
@@ -76,53 +83,47 @@ impl<'a> Explorer<'a> {
         self.tables.len() * (100 + 4 * self.landscape.layout.size)
     }
 
-    /// Makes `target`, which has these costs, the current solution. False if abandoned.
-    pub fn move_to(&mut self, target: &[u16], costs: &[i64], proceed: Proceed) -> bool {
-        let active = self.landscape.layout.active;
-        let differing = |other: &[u16]| -> u16 {
-            other[..active]
-                .iter()
-                .zip(target)
-                .map(|(a, b)| u16::from(a != b))
-                .sum()
+    /// Makes `target`, which has these costs, the current solution. `near` is a shelf that holds a
+    /// neighbour of it. False if abandoned.
+    pub fn move_to(
+        &mut self,
+        target: &[u16],
+        costs: &[i64],
+        near: Option<Shelf>,
+        proceed: Proceed,
+    ) -> bool {
+        let (from, shelf) = match near.map_or(self.held, Held::On) {
+            Held::Nowhere => (None, None),
+            Held::InTables => (Some(&*self.permutation), None),
+            Held::On(shelf) => (Some(&*self.shelved[shelf]), Some(shelf)),
         };
-        let current = self.permutation.take();
-        let mut from = current.as_deref();
-        // A copy costs about as much as one exchange, which puts two facilities right at most.
-        let worthwhile = from.map_or(u16::MAX, differing).saturating_sub(1);
-        if worthwhile > 2 {
-            let nearest = self.bookmarks.iter().map(|b| differing(b)).zip(0..).min();
-            if let Some((_, slot)) = nearest.filter(|&(distance, _)| distance < worthwhile) {
-                self.tables.iter_mut().for_each(|table| table.restore(slot));
-                from = Some(&self.bookmarks[slot]);
-            }
-        }
-        if !self
-            .route
-            .follow(&mut self.tables, from, target, self.effort, proceed)
-        {
-            return false;
-        }
-        let mut permutation = current.unwrap_or_else(|| target.to_vec());
-        permutation.copy_from_slice(self.route.position());
-        self.permutation = Some(permutation);
+        let arrived =
+            self.route
+                .follow(&mut self.tables, from, shelf, target, self.effort, proceed);
+        self.held = if arrived {
+            Held::InTables
+        } else {
+            Held::Nowhere
+        };
+        self.permutation.copy_from_slice(self.route.position());
         self.costs.copy_from_slice(costs);
-        true
+        arrived
     }
 
-    /// Keeps a copy of the tables, so that coming back near this solution is cheap.
-    pub fn bookmark(&mut self) {
+    /// How many shelves there is memory for.
+    pub fn shelves(&self) -> usize {
         let cells = self.landscape.layout.cells() * self.tables.len();
-        let slots = (BOOKMARK_CELLS / cells.max(1)).min(MOST_BOOKMARKS);
-        let Some(permutation) = self.permutation.as_ref().filter(|_| slots > 0) else {
-            return;
-        };
-        let slot = self.bookmarks_made % slots;
-        self.bookmarks_made += 1;
-        self.tables.iter_mut().for_each(|table| table.save(slot));
-        match self.bookmarks.get_mut(slot) {
-            Some(bookmark) => bookmark.copy_from_slice(permutation),
-            None => self.bookmarks.push(permutation.clone()),
+        (SHELF_CELLS / cells.max(1)).min(MOST_SHELVES)
+    }
+
+    /// Puts the current solution's tables away, without a copy. A move must follow.
+    pub fn shelve(&mut self, shelf: Shelf) {
+        debug_assert!(self.held == Held::InTables);
+        self.held = Held::On(shelf);
+        self.tables.iter_mut().for_each(|table| table.shelve(shelf));
+        match self.shelved.get_mut(shelf) {
+            Some(permutation) => permutation.copy_from_slice(&self.permutation),
+            None => self.shelved.push(self.permutation.clone()),
         }
     }
 
@@ -148,9 +149,8 @@ impl<'a> Explorer<'a> {
 
     #[inline(always)]
     fn visit_marked(&self, objectives: usize, mut visit: impl FnMut(Neighbour) -> bool) {
-        let Some(origin) = self.permutation.as_deref() else {
-            return;
-        };
+        debug_assert!(self.held == Held::InTables);
+        let origin = &*self.permutation;
         let Landscape {
             layout,
             forms,

@@ -14,7 +14,7 @@ use super::layout::Layout;
 use super::moves::Moves;
 use super::operands::Operands;
 use super::passes;
-use super::table::{Exchange, Proceed, Table};
+use super::table::{Exchange, Proceed, Shelf, Table};
 use crate::problem::MAX_LOCATIONS;
 
 /// Facilities that share one reading of the flow matrix in a rebuild.
@@ -25,10 +25,20 @@ pub struct Kernel<L: Lanes, const HALF: bool> {
     layout: Layout,
     operands: Operands<L::Cell>,
     cells: Aligned<L::Cell>,
-    saved: Vec<Aligned<L::Cell>>,
+    shelves: Vec<Aligned<L::Cell>>,
     /// Padded vectors, kept so that no step allocates.
     scratch: Aligned<L::Cell>,
     by_location: Box<[L::Cell; MAX_LOCATIONS]>,
+}
+
+/// What an update does besides.
+#[derive(Clone, Copy)]
+enum Pass<'a> {
+    Plain,
+    /// Finds the best of these exchanges.
+    Select(&'a Moves),
+    /// Reads the old deltas from a shelf.
+    From(Shelf),
 }
 
 /// Hands out consecutive pieces of the scratch space.
@@ -95,7 +105,7 @@ impl<L: Lanes, const HALF: bool> Kernel<L, HALF> {
             layout: layout.clone(),
             operands,
             cells: Aligned::zeros(layout.cells()),
-            saved: Vec::new(),
+            shelves: Vec::new(),
             scratch: Aligned::zeros(vectors * layout.stride()),
             by_location: Box::new([L::Cell::default(); MAX_LOCATIONS]),
         };
@@ -163,14 +173,10 @@ impl<L: Lanes, const HALF: bool> Kernel<L, HALF> {
     }
 
     #[inline(always)]
-    fn apply(
-        &mut self,
-        permutation: &[u16],
-        (u, v): Exchange,
-        open: Option<&Moves>,
-    ) -> Option<Exchange> {
+    fn apply(&mut self, permutation: &[u16], (u, v): Exchange, pass: Pass) -> Option<Exchange> {
         let Self {
             lanes,
+            shelves,
             layout,
             operands,
             cells,
@@ -230,16 +236,22 @@ impl<L: Lanes, const HALF: bool> Kernel<L, HALF> {
             lanes.store(&mut repair_v[at..], for_v);
         }
         let own_cell = layout.cell(u, v);
-        let mut undo = L::Cell::default() - cells[own_cell];
-        for (facility, repair) in [(u, repair_u), (v, repair_v)] {
-            passes::add_to_row(lanes, layout, cells, facility, repair);
-            passes::add_to_column(layout, cells, facility, repair);
+        let source = match pass {
+            Pass::From(shelf) => Some(&*shelves[shelf]),
+            _ => None,
+        };
+        // The exchange's own delta only changes sign.
+        let undo = L::Cell::default() - source.unwrap_or(cells)[own_cell];
+        let repairs = [(u, &*repair_u), (v, &*repair_v)];
+        // A pass that selects must come last, and one that reads a shelf first.
+        if source.is_none() {
+            passes::repair(lanes, layout, cells, repairs);
         }
-
         for (index, direction) in operands.directions.iter().enumerate() {
             let columns = &operands.directions[direction.opposite].flow;
             let b = &mut gaps[direction.opposite * stride..][..stride];
-            b.swap(padding + u, padding + v);
+            let (b_u, b_v) = (b[padding + v], b[padding + u]);
+            (b[padding + u], b[padding + v]) = (b_u, b_v);
             let blocks = a.as_chunks_mut::<BLOCK>().0.iter_mut();
             for (a, change) in
                 blocks.zip(passes::differences(lanes, columns.row(u), columns.row(v)))
@@ -249,26 +261,47 @@ impl<L: Lanes, const HALF: bool> Kernel<L, HALF> {
                     *a = a.map(|cell| L::Cell::pack(cell, L::Cell::default()));
                 }
             }
-            let last = index + 1 == count;
-            if last {
-                // The exchange's own delta only changes sign, so the last pass must land on that.
-                let a_gap = columns.row(u)[padding + v] + columns.row(v)[padding + u];
-                undo += a_gap * (b[padding + v] - b[padding + u]);
-                cells[own_cell] = undo;
-            }
-            match open {
-                Some(open) if last => passes::update::<L, HALF, true>(
+            let factors = (&*a, &*b);
+            match (pass, source) {
+                (Pass::Select(open), _) if index + 1 == count => {
+                    let a_gap = columns.row(u)[padding + v] + columns.row(v)[padding + u];
+                    cells[own_cell] = undo + a_gap * (b_v - b_u);
+                    passes::update::<L, HALF, true>(
+                        lanes,
+                        layout,
+                        None,
+                        cells,
+                        factors,
+                        open.bits(),
+                        least,
+                    );
+                    return passes::locate(lanes, layout, cells, open, least);
+                }
+                (_, Some(_)) if index == 0 => passes::update::<L, HALF, false>(
                     lanes,
                     layout,
+                    source,
                     cells,
-                    (a, b),
-                    open.bits(),
+                    factors,
+                    &[],
                     least,
                 ),
-                _ => passes::update::<L, HALF, false>(lanes, layout, cells, (a, b), &[], least),
+                _ => passes::update::<L, HALF, false>(
+                    lanes,
+                    layout,
+                    None,
+                    cells,
+                    factors,
+                    &[],
+                    least,
+                ),
             }
         }
-        passes::locate(lanes, layout, cells, open?, least)
+        if source.is_some() {
+            passes::repair(lanes, layout, cells, repairs);
+        }
+        cells[own_cell] = undo;
+        None
     }
 
     #[inline(always)]
@@ -322,7 +355,7 @@ impl<L: Lanes, const HALF: bool> Table for Kernel<L, HALF> {
     fn exchange(&mut self, permutation: &[u16], exchange: Exchange) {
         self.lanes.run(
             #[inline(always)]
-            || self.apply(permutation, exchange, None),
+            || self.apply(permutation, exchange, Pass::Plain),
         );
     }
 
@@ -334,7 +367,7 @@ impl<L: Lanes, const HALF: bool> Table for Kernel<L, HALF> {
     ) -> Option<Exchange> {
         self.lanes.run(
             #[inline(always)]
-            || self.apply(permutation, exchange, Some(open)),
+            || self.apply(permutation, exchange, Pass::Select(open)),
         )
     }
 
@@ -380,15 +413,18 @@ impl<L: Lanes, const HALF: bool> Table for Kernel<L, HALF> {
         )
     }
 
-    fn save(&mut self, slot: usize) {
-        if slot == self.saved.len() {
-            self.saved.push(Aligned::zeros(self.cells.len()));
+    fn shelve(&mut self, shelf: Shelf) {
+        if shelf == self.shelves.len() {
+            self.shelves.push(Aligned::zeros(self.cells.len()));
         }
-        self.saved[slot].copy_from_slice(&self.cells);
+        std::mem::swap(&mut self.shelves[shelf], &mut self.cells);
     }
 
-    fn restore(&mut self, slot: usize) {
-        self.cells.copy_from_slice(&self.saved[slot]);
+    fn exchange_from(&mut self, shelf: Shelf, permutation: &[u16], exchange: Exchange) {
+        self.lanes.run(
+            #[inline(always)]
+            || self.apply(permutation, exchange, Pass::From(shelf)),
+        );
     }
 
     fn cells(&self) -> Cells<'_> {

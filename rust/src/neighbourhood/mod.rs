@@ -25,7 +25,7 @@ pub use backend::Backend;
 pub(crate) use blend::Blend;
 pub(crate) use explorer::{Explorer, Neighbour};
 pub(crate) use landscape::Landscape;
-pub(crate) use table::Exchange;
+pub(crate) use table::{Exchange, Shelf};
 pub(crate) use walk::Walk;
 
 use crate::matrix::Matrix;

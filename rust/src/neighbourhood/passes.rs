@@ -39,12 +39,13 @@ pub fn multiply<L: Lanes, const HALF: bool, const N: usize>(
     }
 }
 
-/// Adds `(a_r − a_s)(b_s − b_r)` to each delta. With `SELECT`, it also leaves the least open delta
-/// of each column in `least`.
+/// Adds `(a_r − a_s)(b_s − b_r)` to each delta of `source`, or else of `cells`. With `SELECT`, it also
+/// leaves the least open delta of each column in `least`.
 #[inline(always)]
 pub fn update<L: Lanes, const HALF: bool, const SELECT: bool>(
     lanes: L,
     layout: &Layout,
+    source: Option<&[L::Cell]>,
     cells: &mut [L::Cell],
     (a, b): (&[L::Cell], &[L::Cell]),
     open: &[u16],
@@ -54,6 +55,7 @@ pub fn update<L: Lanes, const HALF: bool, const SELECT: bool>(
     for (index, strip) in layout.strips.iter().enumerate() {
         let blocks = &mut blocks[strip.clone()];
         let rows = blocks.len();
+        let old = source.map(|cells| &cells.as_chunks::<BLOCK>().0[strip.start..][..rows]);
         let (a_rows, b_rows) = (&a[layout.padding..][..rows], &b[layout.padding..][..rows]);
         let open = if SELECT {
             &open[strip.start..][..rows]
@@ -75,7 +77,7 @@ pub fn update<L: Lanes, const HALF: bool, const SELECT: bool>(
             } else {
                 lanes.mul(lanes.sub(a_r, a_s), b_gap)
             };
-            let deltas = lanes.add(lanes.load(&blocks[r]), change);
+            let deltas = lanes.add(lanes.load(old.map_or(&blocks[r], |old| &old[r])), change);
             lanes.store(&mut blocks[r], deltas);
             if SELECT {
                 lowest = lanes.min_where(open[r], 0, lowest, deltas);
@@ -208,6 +210,22 @@ pub fn differences<L: Lanes>(
         #[inline(always)]
         move |(a, b)| lanes.sub(lanes.load(a), lanes.load(b)),
     )
+}
+
+/// For each facility, adds `changes[x]` to the delta of its exchange with `x`.
+#[inline(always)]
+pub fn repair<L: Lanes>(
+    lanes: L,
+    layout: &Layout,
+    cells: &mut [L::Cell],
+    repairs: [(usize, &[L::Cell]); 2],
+) {
+    for (facility, changes) in repairs {
+        add_to_row(lanes, layout, cells, facility, changes);
+    }
+    for (facility, changes) in repairs {
+        add_to_column(layout, cells, facility, changes);
+    }
 }
 
 /// Adds `changes[s]` to the delta of each (r, s).

@@ -1,7 +1,7 @@
 //! The cheapest way to bring tables from one permutation to another.
 
 use super::layout::Layout;
-use super::table::{Exchange, Proceed, Table};
+use super::table::{Exchange, Proceed, Shelf, Table};
 
 pub struct Route {
     exchanges: Vec<Exchange>,
@@ -23,17 +23,21 @@ impl Route {
         }
     }
 
-    /// Brings `tables` from `from` (`None` if they hold nothing) to `to`. `effort` is the work of
-    /// one exchange on all of them. False if abandoned, which leaves them holding nothing.
+    /// Brings `tables` to `to` from the permutation that they hold, if any, or from one on a shelf.
+    /// `effort` is the work of one exchange on all of them. False if abandoned, which leaves them
+    /// holding nothing.
     pub fn follow(
         &mut self,
         tables: &mut [Box<dyn Table>],
         from: Option<&[u16]>,
+        mut shelf: Option<Shelf>,
         to: &[u16],
         effort: usize,
         proceed: Proceed,
     ) -> bool {
-        let Some(from) = from.filter(|from| self.plan(from, to)) else {
+        let Some(from) = from
+            .filter(|from| self.plan(from, to) && (shelf.is_none() || !self.exchanges.is_empty()))
+        else {
             self.position.copy_from_slice(to);
             let share = effort * self.longest / (tables.len() * to.len());
             return tables
@@ -42,9 +46,13 @@ impl Route {
         };
         self.position.copy_from_slice(from);
         self.exchanges.iter().all(|&(r, s)| {
-            tables
-                .iter_mut()
-                .for_each(|table| table.exchange(&self.position, (r, s)));
+            for table in tables.iter_mut() {
+                match shelf {
+                    Some(shelf) => table.exchange_from(shelf, &self.position, (r, s)),
+                    None => table.exchange(&self.position, (r, s)),
+                }
+            }
+            shelf = None;
             self.position.swap(r, s);
             proceed(effort)
         })

@@ -13,6 +13,9 @@ use super::moves::Moves;
 /// Two facilities, the lesser first.
 pub type Exchange = (usize, usize);
 
+/// A place where a table keeps earlier deltas.
+pub type Shelf = usize;
+
 /// Told how much work was done; returns false to abandon a long step.
 pub type Proceed<'a> = &'a mut dyn FnMut(usize) -> bool;
 
@@ -40,9 +43,10 @@ pub trait Table {
     fn list_below(&self, bound: i64, open: &Moves, list: &mut Vec<Exchange>);
     /// One delta of any permutation, in O(n), without the stored ones.
     fn measure(&mut self, permutation: &[u16], exchange: Exchange) -> i64;
-    /// Keeps a copy of the deltas. Slots are first used in ascending order.
-    fn save(&mut self, slot: usize);
-    fn restore(&mut self, slot: usize);
+    /// Puts the deltas away, which leaves the table empty. Shelves are first used in ascending order.
+    fn shelve(&mut self, shelf: Shelf);
+    /// Takes the deltas on a shelf, which stay there, through one exchange.
+    fn exchange_from(&mut self, shelf: Shelf, permutation: &[u16], exchange: Exchange);
     fn cells(&self) -> Cells<'_>;
 }
 

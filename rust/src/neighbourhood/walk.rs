@@ -103,7 +103,7 @@ impl<'a> Walk<'a> {
         let from = self.current.then_some(&*self.permutation);
         self.current = self
             .route
-            .follow(&mut self.table, from, start, self.effort, proceed);
+            .follow(&mut self.table, from, None, start, self.effort, proceed);
         if !self.current {
             return false;
         }

@@ -4,6 +4,7 @@ use super::aim::Aim;
 use super::offer::{insertion_effort, lookup_effort};
 use super::run::Run;
 use super::tabu::Tabu;
+use super::unvisited::Unvisited;
 use crate::archive::Id;
 use crate::neighbourhood::{Blend, Exchange, Explorer, Landscape, Walk};
 
@@ -22,8 +23,8 @@ pub struct Diver<'a> {
     promising: Vec<Exchange>,
     costs: Vec<i64>,
     neighbour: Vec<i64>,
-    /// Members that dives have added, the latest last. The caller takes them.
-    pub finds: Vec<Id>,
+    /// Takes the members that dives add.
+    pub finds: Unvisited,
 }
 
 impl<'a> Diver<'a> {
@@ -37,7 +38,7 @@ impl<'a> Diver<'a> {
             promising: Vec::with_capacity(landscape.problem.locations()),
             costs: Vec::new(),
             neighbour: vec![0; landscape.problem.objectives().len()],
-            finds: Vec::new(),
+            finds: Unvisited::default(),
         }
     }
 

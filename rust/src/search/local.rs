@@ -1,9 +1,10 @@
 //! The paper's algorithms: restarts of a Pareto or a scalarized local search.
 
 use super::budget::StopReason;
-use super::offer::offer_neighbours;
+
 use super::run::Run;
-use crate::archive::{Archive, Id};
+use super::unvisited::{Entry, Unvisited};
+use crate::archive::Archive;
 use crate::error::Result;
 use crate::neighbourhood::{Explorer, Landscape};
 use crate::restart::Policy;
@@ -30,8 +31,7 @@ pub struct LocalSearch<'a> {
     explorer: Explorer<'a>,
     /// A′, the archive of one local search.
     found: Archive,
-    /// Members of A′ that are not yet visited, and some that have left it since.
-    unvisited: Vec<Id>,
+    unvisited: Unvisited,
 }
 
 impl<'a> LocalSearch<'a> {
@@ -40,7 +40,7 @@ impl<'a> LocalSearch<'a> {
         Self {
             explorer: Explorer::new(landscape),
             found: Archive::new(problem.objectives().len(), problem.locations()),
-            unvisited: Vec::new(),
+            unvisited: Unvisited::default(),
         }
     }
 
@@ -60,8 +60,10 @@ impl<'a> LocalSearch<'a> {
         let costs = run.evaluate(start);
         run.budget.restarts += 1;
         self.found.clear();
-        self.unvisited.clear();
-        self.unvisited.extend(self.found.insert(&costs, start));
+        self.unvisited.entries.clear();
+        if let Some(member) = self.found.insert(&costs, start) {
+            self.unvisited.push(member);
+        }
         let Search::Scalarized {
             scalarization,
             explore,
@@ -94,20 +96,15 @@ impl<'a> LocalSearch<'a> {
 
     /// Algorithm 1's inner loop: A′ is offered every neighbour.
     fn pareto(&mut self, run: &mut Run) {
-        while let Some(member) = self.take_unvisited(run) {
-            let known = self.unvisited.len();
-            self.explore(run, member, |_| true);
-            // The search jumps about its archive, so it is likely to come back near here.
-            if self.unvisited.len() > known {
-                self.explorer.bookmark();
-            }
+        while let Some(entry) = self.take_unvisited(run) {
+            self.explore(run, entry, |_| true);
         }
     }
 
     /// Algorithm 3: A′ is offered the neighbours that scalarize below the member being explored.
     fn scalarized(&mut self, run: &mut Run, scalarizer: &Scalarizer) {
-        while let Some(member) = self.take_unvisited(run) {
-            self.explore_downhill(run, member, scalarizer);
+        while let Some(entry) = self.take_unvisited(run) {
+            self.explore_downhill(run, entry, scalarizer);
         }
     }
 
@@ -115,13 +112,14 @@ impl<'a> LocalSearch<'a> {
     /// member is below the one explored, so the least is new or the search is over.
     fn steepest(&mut self, run: &mut Run, scalarizer: &Scalarizer) {
         loop {
-            let members = self
+            let entries = self
                 .unvisited
+                .entries
                 .drain(..)
-                .filter(|&id| self.found.contains(id));
-            match members.min_by_key(|&id| scalarizer.value(self.found.costs(id))) {
-                Some(member) if run.budget.running() => {
-                    self.explore_downhill(run, member, scalarizer)
+                .filter(|entry| self.found.contains(entry.member));
+            match entries.min_by_key(|entry| scalarizer.value(self.found.costs(entry.member))) {
+                Some(entry) if run.budget.running() => {
+                    self.explore_downhill(run, entry, scalarizer)
                 }
                 _ => return,
             }
@@ -129,44 +127,37 @@ impl<'a> LocalSearch<'a> {
     }
 
     /// Draws an unvisited member of A′ uniformly and marks it visited, while the budget lasts.
-    fn take_unvisited(&mut self, run: &mut Run) -> Option<Id> {
-        while !self.unvisited.is_empty() {
-            let member = self
-                .unvisited
-                .swap_remove(run.rng.below(self.unvisited.len()));
-            if self.found.contains(member) {
-                return run.budget.running().then_some(member);
+    fn take_unvisited(&mut self, run: &mut Run) -> Option<Entry> {
+        let entries = &mut self.unvisited.entries;
+        while !entries.is_empty() {
+            let entry = entries.swap_remove(run.rng.below(entries.len()));
+            if self.found.contains(entry.member) {
+                return run.budget.running().then_some(entry);
             }
         }
         None
     }
 
-    fn explore_downhill(&mut self, run: &mut Run, member: Id, scalarizer: &Scalarizer) {
-        let value = scalarizer.value(self.found.costs(member));
-        self.explore(run, member, |costs| scalarizer.value(costs) < value);
+    fn explore_downhill(&mut self, run: &mut Run, entry: Entry, scalarizer: &Scalarizer) {
+        let value = scalarizer.value(self.found.costs(entry.member));
+        self.explore(run, entry, |costs| scalarizer.value(costs) < value);
     }
 
-    /// Offers A′ the neighbours of `member` that `accept` takes.
-    fn explore(&mut self, run: &mut Run, member: Id, accept: impl Fn(&[i64]) -> bool) {
+    /// Offers A′ the neighbours of a member that `accept` takes.
+    fn explore(&mut self, run: &mut Run, entry: Entry, accept: impl Fn(&[i64]) -> bool) {
         let Self {
             explorer,
             found,
             unvisited,
         } = self;
         let budget = &mut run.budget;
-        if !explorer.move_to(
-            found.permutation(member),
-            found.costs(member),
-            &mut |work| budget.spend(work),
-        ) {
+        if unvisited
+            .explore(entry, explorer, found, budget, accept)
+            .is_none()
+        {
             return;
         }
-
-        offer_neighbours(explorer, found, budget, accept, |id| unvisited.push(id));
-
-        if unvisited.len() > 2 * found.len() + 64 {
-            unvisited.retain(|&id| found.contains(id));
-        }
+        unvisited.prune(found);
         budget.count_neighbourhood();
         budget.points = run.archive.len().max(found.len());
         if run.trace.snapshot_is_due(budget.evaluations) {

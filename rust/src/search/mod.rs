@@ -13,6 +13,7 @@ mod relay;
 mod run;
 mod tabu;
 mod trace;
+mod unvisited;
 
 use std::time::Instant;
 

@@ -121,7 +121,7 @@ impl Tabu {
             let strength = 3 + run.rng.below(size / 2 + 1);
             restart::mutate_in(problem, &mut start, strength, &mut run.rng);
             diver.dive(run, &aim, &start, self, STEPS_PER_WEIGHT * size);
-            diver.finds.clear();
+            diver.finds.entries.clear();
         }
     }
 }

@@ -4,7 +4,7 @@ use crate::neighbourhood::Landscape;
 use crate::restart;
 use crate::search::aim::Aim;
 use crate::search::dive::Diver;
-use crate::search::offer::offer_neighbours;
+
 use crate::search::run::Run;
 use crate::search::tabu::Tabu;
 use crate::t;
@@ -14,9 +14,7 @@ pub fn search(run: &mut Run, landscape: &Landscape) {
     let delta_bounds = landscape.delta_bounds();
     let mut diver = Diver::new(landscape);
     let given = (0..run.archive.len()).skip(run.worker).step_by(run.workers);
-    diver
-        .finds
-        .extend(given.map(|index| run.archive.member(index)));
+    given.for_each(|index| diver.finds.push(run.archive.member(index)));
     let lengths: Vec<usize> = (0..t!("K", 3) as i32)
         .map(|k| (size as f64 * t!("L0", 1.5) * t!("LR", 8).powi(k)) as usize)
         .collect();
@@ -94,28 +92,19 @@ fn fill_in(run: &mut Run, diver: &mut Diver, until: u64) {
     } = diver;
     while run.budget.work < until
         && run.budget.running()
-        && let Some(member) = finds.pop()
+        && let Some(entry) = finds.entries.pop()
     {
         let Run {
             archive, budget, ..
         } = run;
-        if !archive.contains(member) {
-            continue;
+        if archive.contains(entry.member)
+            && let Some(added) = finds.explore(entry, explorer, archive, budget, |_| true)
+        {
+            let latest = finds.entries.iter().rev().take(added);
+            latest.for_each(|entry| run.share(entry.member));
+            run.count_neighbourhood();
+            run.tend();
         }
-        let (permutation, costs) = (archive.permutation(member), archive.costs(member));
-        if !explorer.move_to(permutation, costs, &mut |work| budget.spend(work)) {
-            return;
-        }
-        let known = finds.len();
-        offer_neighbours(explorer, archive, budget, |_| true, |id| finds.push(id));
-        if finds.len() > known + 1 && t!("BM", 1) > 0.0 {
-            explorer.bookmark();
-        }
-        finds[known..].iter().for_each(|&id| run.share(id));
-        run.count_neighbourhood();
-        run.tend();
     }
-    if finds.len() > 2 * run.archive.len() + 64 {
-        finds.retain(|&id| run.archive.contains(id));
-    }
+    finds.prune(&run.archive);
 }
