@@ -89,3 +89,11 @@ def test_a_bad_file_gives_one_line_and_no_directory(tmp_path, text, message):
     assert message in outcome.output
     assert len(outcome.output.splitlines()) == 1
     assert not (tmp_path / "runs").exists()
+
+
+def test_a_stray_byte_is_refused_rather_than_garbling_the_labels(tmp_path):
+    path = tmp_path / "study.toml"
+    path.write_bytes(BASE.encode() + "# Größe\n".encode() + "# Größe\n".encode("cp1252"))
+    outcome = CliRunner().invoke(main, ["experiment", str(path), str(tmp_path / "runs")])
+    assert outcome.exit_code == 1
+    assert "line 5: this is not utf-8 text" in outcome.output

@@ -120,7 +120,7 @@ def _run_sets(document: _Table, base: Path, experiment: Experiment) -> list[RunS
 
 def read_description(path: Path) -> tuple[Experiment, list[RunSets]]:
     """Read a study's TOML file. Paths in it are relative to the file."""
-    text = read_text(path)
+    text = read_text(path, "utf-8")  # As TOML demands; a guess could garble the labels.
     with _at(path):
         document = tomllib.loads(text)
         _check_keys(document, ("problems", "algorithms", "seeds", *_LIMITS, "threads", "run_sets"))
