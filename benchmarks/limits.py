@@ -47,27 +47,30 @@ def stopping(options: Namespace) -> None:
     heading(
         "Stopping",
         f"How long a call with a limit of {seconds:g} s takes, and the time from a Ctrl-C after "
-        f"{seconds:g} s until the caller holds the front.",
+        f"{seconds:g} s until the call raises, and until its front is built.",
     )
-    table = Table("problem", "algorithm", "seconds", "Ctrl-C, s", "points", "target")
+    table = Table("problem", "algorithm", "seconds", "raised, s", "built, s", "points", "target")
     signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job ignores it.
     for label, problem in chosen(STOPPING_SIZES, options).items():
         for algorithm in ("Hybrid", "TabuSearch", "SPLS", "SGSLS"):
             taken = mqap.solve(problem, algorithm, seconds=seconds, seed=1).seconds
-            delay, points = interrupted(problem, algorithm, seconds)
+            delay, built, points = interrupted(problem, algorithm, seconds)
             target = verdict(f"{INTERRUPT_SECONDS}", delay <= INTERRUPT_SECONDS)
-            table.row(label, algorithm, f"{taken:.3f}", f"{delay:.3f}", f"{points:,}", target)
+            times = (f"{figure:.3f}" for figure in (taken, delay, built))
+            table.row(label, algorithm, *times, f"{points:,}", target)
 
 
-def interrupted(problem: mqap.Problem, algorithm: str, seconds: float) -> tuple[float, int]:
-    """The delay after a Ctrl-C, and the size of the front that it leaves."""
+def interrupted(problem: mqap.Problem, algorithm: str, seconds: float) -> tuple[float, float, int]:
+    """The delays from a Ctrl-C to its exception and to its front, and that front's size."""
     timer = threading.Timer(seconds, signal.raise_signal, [signal.SIGINT])
     due = time.perf_counter() + seconds
     try:
         timer.start()
         result = mqap.solve(problem, algorithm, evaluations=10**18, seed=1)
     except KeyboardInterrupt as interrupt:
-        return time.perf_counter() - due, len(vars(interrupt).get("result") or ())
+        raised = time.perf_counter() - due
+        points = len(vars(interrupt).get("result") or ())
+        return raised, time.perf_counter() - due, points
     finally:
         timer.cancel()
     raise RuntimeError(f"{result} ended before it was interrupted; lower --scale")

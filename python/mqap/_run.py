@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mqap import _core, _fronts
+from mqap._deferred import deferred
 from mqap._frozen import seal
 from mqap._problem import Problem
 from mqap._progress import Observer, Progress, observer
@@ -47,7 +48,8 @@ class Run:
                 )
                 return self._result(native, set_up)
         except KeyboardInterrupt as interrupt:
-            vars(interrupt)["result"] = self._interrupted_result(native, set_up)
+            build = partial(self._interrupted_result, native, set_up, time.perf_counter())
+            vars(interrupt)["result"] = deferred(build) if len(native) else None
             raise
 
     def _options(self, set_up: float) -> dict[str, Any]:
@@ -67,14 +69,16 @@ class Run:
             "start": self.start,
         }
 
-    def _interrupted_result(self, native: _core.Run, set_up: float) -> Result | None:
+    def _interrupted_result(self, native: _core.Run, set_up: float, ended: float) -> Result:
         while True:
             try:
-                return self._result(native, set_up, "interrupted") if len(native) else None
+                return self._result(native, set_up, ended)
             except KeyboardInterrupt:
                 continue  # A second Ctrl-C must not lose the front either.
 
-    def _result(self, native: _core.Run, set_up: float, stop_reason: str | None = None) -> Result:
+    def _result(
+        self, native: _core.Run, set_up: float, interrupted_at: float | None = None
+    ) -> Result:
         problem = self.problem
         objectives, permutations = native.front()
         evaluations, restarts, own_reason, thinned = native.summary()
@@ -88,7 +92,7 @@ class Run:
             evaluations=evaluations,
             restarts=restarts,
             seed=self.seed,
-            stop_reason=stop_reason or own_reason,
+            stop_reason=own_reason if interrupted_at is None else "interrupted",
             thinned=thinned,
             trace=Trace(**trace),
             algorithm=self.name,
@@ -100,7 +104,7 @@ class Run:
             facility_names=problem.facility_names,
             location_names=problem.location_names,
             objective_names=problem.objective_names,
-            seconds=time.perf_counter() - self.began,
+            seconds=(interrupted_at or time.perf_counter()) - self.began,
         )
 
     def _with_start(
