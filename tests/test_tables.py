@@ -60,6 +60,8 @@ def test_flow_matrices(text, names):
         (",A,B,C|A,0,1,1|B,1,0,1", "the column 'C' has no row"),
         (",A,B,C|A,0,1,1|B,1,0|C,1,1,0", "line 3: 3 cells, where 4 are expected"),
         (",A,B,Total|A,0,1,1|B,2,0,2|Total,2,1,3", "looks like totals"),
+        (",A,B,All|A,0,1,1|B,2,0,2|All,2,1,3", "sums of the others; delete the totals"),
+        ("0,1,1|2,0,2|2,1,3", "sums of the others; delete the totals"),
         (",A,B|A,0,x|B,1,0", "line 2, column 3: 'x' is not a number"),
         (",A,B|A,0,1|B,1,0||,A,B|A,0,2|B,2,0", "name of the facility is missing"),
         ("0,1,2|1,0,3", "must be square"),
@@ -189,6 +191,7 @@ def test_locations_named_x_and_y_are_no_coordinates():
     [
         (lambda: read_distances(np.triu(SYMMETRIC)), "one triangle is all zeros"),
         (lambda: read_distances("name,x,y,floor|A,0,0,1|B,0,0,2"), "'A' and 'B' are at one point"),
+        (lambda: read_flows("0,1,2,3|0,0,4,4|0,0,0,0|0,1,6,"), "delete them if they are totals"),
         (lambda: read_flows("from,to,n,kind|A,B,1,crate"), "'kind' holds no numbers"),
         (lambda: read_flows([named(DIRECTED, ABC), file("from,to,n|A,Yard,1")]), "added 'Yard'"),
         (lambda: read_flows("from,to,n|A,B,1", facilities=file("Dept|A|B")), "'Dept' is read as"),

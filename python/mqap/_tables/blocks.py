@@ -82,7 +82,7 @@ def read_span(grid: Grid, rows: range, side: int | None) -> tuple[Values, list[i
     values = read_block(grid, rows, range(first, max(end, first + 1)), side)
     used = [
         at
-        for at, given in enumerate(values.given.any(axis=0).tolist())
+        for at, given in enumerate(np.count_nonzero(values.given, axis=0))
         if given or any(is_dash(grid.cell(row, first + at)) for row in rows)
     ]
     return values, used

@@ -4,6 +4,8 @@ import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from .. import _core
 from .._io.numbers import quoted
 from . import headings
@@ -53,6 +55,30 @@ class Header:
 
 
 def read_matrix(grid: Grid, kind: str) -> Matrix:
+    matrix = _find_matrix(grid, kind)
+    if not grid.bare:
+        _check_for_totals(grid, matrix)
+    return matrix
+
+
+def _check_for_totals(grid: Grid, matrix: Matrix) -> None:
+    """Sums in the last row and column would pass for one more name, whatever they are called."""
+    numbers = matrix.values.numbers
+    if len(numbers) < 3:
+        return
+    with np.errstate(all="ignore"):
+        across, down = (numbers[:-1, :-1].sum(axis=axis, dtype=np.float64) for axis in (1, 0))
+        edges = np.allclose([across, down], [numbers[:-1, -1], numbers[-1, :-1]], atol=0)
+        corner = np.isclose(across.sum(), numbers[-1, -1], atol=0)
+    if edges and across.any():
+        fact = "the last row and column are the sums of the others"
+        if corner:
+            raise ValueError(f"{grid.source}: {fact}; delete the totals")
+        if len(numbers) > 3:  # Three equal distances are such sums too.
+            grid.warn(f"{fact}; delete them if they are totals")
+
+
+def _find_matrix(grid: Grid, kind: str) -> Matrix:
     grid.require_rows()
     for row in range(min(len(grid), MOST_TITLE_ROWS)):
         if grid.width(row) > _core.MAX_LOCATIONS:  # Refuse such a header, whatever follows it.
@@ -202,7 +228,8 @@ def _require_same(
             hint = "" if spare is None else f", and the {that} {quoted(spare)} has no {this}"
             raise ValueError(
                 f"{place(at)}: the {this} {quoted(name)} has no {that} of that name{hint}. A "
-                "matrix is square with the same names both ways, and a list has the headings from and to"
+                "matrix is square with the same names both ways, and a list has the headings "
+                "from and to"
             )
 
 

@@ -109,10 +109,14 @@ class _Reading:
         try:
             return np.fromiter(map(float, cells), np.float64, len(cells))
         except ValueError:
-            return np.fromiter(map(float, map(_EMPTY.get, cells, cells)), np.float64, len(cells))
+            words = [_EMPTY.get(cell, cell) for cell in cells]
+            return np.fromiter(map(float, words), np.float64, len(cells))
 
     def _carefully(self, cells: Sequence[Cell], line: int) -> list[float]:
-        self.is_real = self.is_real or float in map(type, cells)
+        types = set(map(type, cells))
+        self.is_real |= float in types
+        if types == {float}:
+            return list(cells)
         values = [cell if type(cell) is float else self._convert(cell) for cell in cells]
         if None in values:
             raise _MisfitError(line, values.index(None), cells[values.index(None)])
