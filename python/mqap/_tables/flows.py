@@ -74,7 +74,8 @@ class Flows:
 
 
 def _two_way(flows: NDArray[Any]) -> NDArray[np.bool_]:
-    return np.triu(np.logical_and(flows, flows.T), 1).astype(np.bool_)
+    both: NDArray[np.bool_] = np.triu((flows != 0) & (flows.T != 0), 1)
+    return both
 
 
 def check_order(unnamed: Names, names: Names) -> None:

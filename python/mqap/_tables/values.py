@@ -109,7 +109,7 @@ class _Reading:
         try:
             return np.fromiter(map(float, cells), np.float64, len(cells))
         except ValueError:
-            words = [_EMPTY.get(cell, cell) for cell in cells]
+            words: list[Cell] = [_EMPTY.get(cell, cell) for cell in cells]
             return np.fromiter(map(float, words), np.float64, len(cells))
 
     def _carefully(self, cells: Sequence[Cell], line: int) -> list[float]:
