@@ -109,5 +109,5 @@ pub fn effort(form: &Form, precision: Precision, layout: &Layout) -> usize {
         .map(|term| if term.symmetric { 1 } else { 2 })
         .sum();
     let slowdown = (1 + usize::from(precision.wide)) * (3 - usize::from(precision.half_factors));
-    directions * (layout.cells() * slowdown / 2 + 8 * layout.size) + 400
+    directions * (layout.cells() * slowdown / 2 + 8 * layout.size) + 1200
 }

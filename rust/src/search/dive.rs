@@ -20,6 +20,7 @@ pub struct Diver<'a> {
     pub explorer: Explorer<'a>,
     /// A neighbour is worth measuring if its weighted sum is within this of the front's least.
     margin: f64,
+    pub patient: bool,
     promising: Vec<Exchange>,
     costs: Vec<i64>,
     neighbour: Vec<i64>,
@@ -35,6 +36,7 @@ impl<'a> Diver<'a> {
             blend,
             explorer: Explorer::new(landscape),
             margin: 0.01,
+            patient: false,
             promising: Vec::with_capacity(landscape.problem.locations()),
             costs: Vec::new(),
             neighbour: vec![0; landscape.problem.objectives().len()],
@@ -59,26 +61,20 @@ impl<'a> Diver<'a> {
         if run.budget.spend(self.blend.effort() + 100 * FRONT_SAMPLE)
             && (self.walk).start(start, tabu.tenure, &mut |work| run.budget.spend(work))
         {
-            let (front, margin) = ((front * scale) as i64, (self.margin * scale) as i64);
-            let measured = self.descend(run, tabu, steps, front, margin);
-            let plenty = measured as f64 > crate::t!("HR", HARVEST_RATE) * steps as f64;
-            self.margin = (self.margin * if plenty { 0.95 } else { 1.05 }).clamp(1e-6, 10.0);
+            self.descend(run, tabu, steps, (front * scale) as i64, scale);
         }
         run.record(&aim.shares, run.archive.evictions() > evictions);
     }
 
-    /// Takes the steps, and returns how many neighbours it measured. `front` and `margin` are in
-    /// the walk's units.
-    fn descend(
-        &mut self,
-        run: &mut Run,
-        tabu: &Tabu,
-        steps: usize,
-        mut front: i64,
-        margin: i64,
-    ) -> usize {
-        let (effort, mut measured) = (self.step_effort(), 0);
-        for _ in 0..steps {
+    /// Takes the steps. `front` is in the walk's units, and `scale` converts the margin to those.
+    fn descend(&mut self, run: &mut Run, tabu: &Tabu, steps: usize, mut front: i64, scale: f64) {
+        let effort = self.step_effort();
+        let (mut idle, mut record) = (0, 0);
+        while idle < steps {
+            idle += 1;
+            if self.patient && self.walk.value() < record {
+                (idle, record) = (0, self.walk.value());
+            }
             if !run.budget.running() {
                 break;
             }
@@ -90,7 +86,11 @@ impl<'a> Diver<'a> {
                     self.keep(run, member);
                 }
                 front = front.min(self.walk.value());
-                measured += self.harvest(run, front.saturating_add(margin));
+                let measured =
+                    self.harvest(run, front.saturating_add((self.margin * scale) as i64));
+                let shortfall = (crate::t!("HR", HARVEST_RATE) - measured as f64).max(-100.0);
+                self.margin =
+                    (self.margin * (1.0 + crate::t!("ETA", 0.0003) * shortfall)).clamp(1e-6, 10.0);
             }
             run.count_neighbourhood();
             run.budget.spend(effort + lookup_effort(&run.archive));
@@ -99,7 +99,6 @@ impl<'a> Diver<'a> {
                 break;
             }
         }
-        measured
     }
 
     /// Offers the archive the neighbours whose weighted sum is below `ceiling`, and counts them.

@@ -33,21 +33,22 @@ pub fn search(run: &mut Run, landscape: &Landscape) {
         );
         let start = offspring(run, &aim);
         let tabu = Tabu {
+            horizon: 1e9,
             tenure: if class == 0 {
                 (t!("T0", 0.1), t!("T1", 0.6))
             } else {
                 (t!("T2", 0.1), t!("T3", 0.4))
             },
-            ..Tabu::default()
         };
         run.budget.restarts += 1;
+        diver.patient = t!("PAT", 0) > 0.0;
         let before = run.budget.work;
         diver.dive(run, &aim, &start, &tabu, lengths[class]);
         spent[class] += run.budget.work - before;
 
         let before = run.budget.work;
-        let allowed =
-            ((spent.iter().sum::<u64>() as f64 * t!("PLS", 0.5)) as u64).saturating_sub(filling);
+        let allowed = ((spent.iter().sum::<u64>() as f64 * t!("PLS", 0.5)) as u64)
+            .saturating_sub(filling + t!("WAIT", 0) as u64);
         fill_in(
             run,
             &mut diver,
