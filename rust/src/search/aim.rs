@@ -10,6 +10,9 @@ const LEAST_SHARE: f64 = 0.002;
 /// The least range of an objective, in its bounds on one exchange: a small front's is mere chance.
 const LEAST_RANGE: f64 = 0.01;
 
+/// The most members that are compared to find the best.
+const LEADER_SAMPLE: usize = 4096;
+
 pub struct Aim {
     /// On the simplex, for objectives scaled to the front's ranges.
     pub shares: Vec<f64>,
@@ -58,17 +61,32 @@ impl Aim {
         gaps.zip(&self.weights).map(|(gap, w)| gap as f64 * w).sum()
     }
 
+    /// The best member or, in a large archive, the best of an even sample.
+    pub fn leader(&self, archive: &Archive) -> Option<Id> {
+        let stride = archive.len().div_ceil(LEADER_SAMPLE).max(1);
+        let members = (0..archive.len())
+            .step_by(stride)
+            .map(|index| archive.member(index));
+        members.reduce(|best, rival| self.better(archive, best, rival))
+    }
+
+    pub fn leader_effort(archive: &Archive) -> usize {
+        10 * archive.objectives() * archive.len().min(LEADER_SAMPLE)
+    }
+
+    fn better(&self, archive: &Archive, best: Id, rival: Id) -> Id {
+        if self.rise(archive.costs(best), archive.costs(rival)) < 0.0 {
+            rival
+        } else {
+            best
+        }
+    }
+
     /// The best of `entrants` random members of an archive that has some.
     pub fn tournament(&self, archive: &Archive, entrants: usize, rng: &mut Rng) -> Id {
         let mut draw = || archive.member(rng.below(archive.len()));
-        let mut best = draw();
-        for _ in 1..entrants {
-            let rival = draw();
-            if self.rise(archive.costs(best), archive.costs(rival)) < 0.0 {
-                best = rival;
-            }
-        }
-        best
+        let first = draw();
+        (1..entrants).fold(first, |best, _| self.better(archive, best, draw()))
     }
 }
 

@@ -120,7 +120,10 @@ impl Tabu {
             };
             let strength = 3 + run.rng.below(size / 2 + 1);
             restart::mutate_in(problem, &mut start, strength, &mut run.rng);
-            diver.dive(run, &aim, &start, self, STEPS_PER_WEIGHT * size);
+            let evictions = run.archive.evictions();
+            diver.steer(run, &aim);
+            diver.descend(run, &aim, &start, self, STEPS_PER_WEIGHT * size);
+            run.record(&aim.shares, run.archive.evictions() > evictions);
             diver.finds.entries.clear();
         }
     }

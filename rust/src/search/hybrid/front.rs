@@ -1,89 +1,111 @@
-//! Several objectives: dives push the front, and Pareto local search fills it in.
+//! Several objectives: sharing out the work between the searches that build a front.
 
+use super::fringe::Fringe;
+use super::probe::Probe;
+use super::pusher::Pusher;
 use crate::neighbourhood::Landscape;
-use crate::restart;
-use crate::search::aim::Aim;
 use crate::search::dive::Diver;
-
 use crate::search::run::Run;
-use crate::search::tabu::Tabu;
 use crate::t;
 
-pub fn search(run: &mut Run, landscape: &Landscape) {
-    let size = run.problem.locations();
-    let delta_bounds = landscape.delta_bounds();
-    let mut diver = Diver::new(landscape);
-    let given = (0..run.archive.len()).skip(run.worker).step_by(run.workers);
-    given.for_each(|index| diver.finds.push(run.archive.member(index)));
-    let lengths: Vec<usize> = (0..t!("K", 3) as i32)
-        .map(|k| (size as f64 * t!("L0", 1.5) * t!("LR", 8).powi(k)) as usize)
-        .collect();
-    let mut spent = vec![0; lengths.len()];
-    let mut filling = 0;
-    while run.budget.may_restart() {
-        let due = |&class: &usize| {
-            spent[class] + (t!("DUE", 4) as usize * lengths[class] * diver.step_effort()) as u64
-        };
-        let class = (0..lengths.len()).min_by_key(due).unwrap_or(0);
-        let aim = Aim::draw(
-            run.budget.restarts,
-            &run.archive,
-            &delta_bounds,
-            &mut run.rng,
-        );
-        let start = offspring(run, &aim);
-        let tabu = Tabu {
-            horizon: 1e9,
-            tenure: if class == 0 {
-                (t!("T0", 0.1), t!("T1", 0.6))
-            } else {
-                (t!("T2", 0.1), t!("T3", 0.4))
-            },
-        };
-        run.budget.restarts += 1;
-        diver.patient = t!("PAT", 0) > 0.0;
-        let before = run.budget.work;
-        diver.dive(run, &aim, &start, &tabu, lengths[class]);
-        spent[class] += run.budget.work - before;
+/// The most work of a search that has no natural end, before the others get their turn.
+const BURST: u64 = 10_000_000;
 
-        let before = run.budget.work;
-        let allowed = ((spent.iter().sum::<u64>() as f64 * t!("PLS", 0.5)) as u64)
-            .saturating_sub(filling + t!("WAIT", 0) as u64);
-        fill_in(
-            run,
-            &mut diver,
-            before + allowed.min(t!("BURST", 1e7) as u64),
-        );
-        filling += run.budget.work - before;
+#[derive(Clone, Copy)]
+enum Arm {
+    Push,
+    Probe,
+    Fringe,
+}
+
+const ARMS: [Arm; 3] = [Arm::Push, Arm::Probe, Arm::Fringe];
+
+/// What each arm has lately cost and found.
+#[derive(Default)]
+struct Ledger {
+    work: [f64; 3],
+    finds: [f64; 3],
+}
+
+impl Ledger {
+    /// The arm that is furthest below its share. `settled` scales the shares of all but the first.
+    fn neediest(&self, settled: f64) -> Arm {
+        let hopes = [1.0, t!("HOPE", 0.2), t!("HOPE", 0.2)];
+        let rates = [0, 1, 2].map(|arm| (self.finds[arm] + hopes[arm]) / (self.work[arm] + 1e6));
+        let total: f64 = rates.iter().sum();
+        let overdraft = |&arm: &Arm| {
+            let rate = rates[arm as usize] / total;
+            let share = match arm {
+                Arm::Push => rate.max(t!("PMIN", 0.3)),
+                Arm::Probe => settled * rate.max(t!("GMIN", 0.05)) * t!("PS", 1),
+                Arm::Fringe => settled * rate.max(t!("GMIN", 0.05)) * t!("FS", 1),
+            };
+            (self.work[arm as usize] + 1.0) / share
+        };
+        let least = ARMS
+            .into_iter()
+            .min_by(|a, b| overdraft(a).total_cmp(&overdraft(b)));
+        least.unwrap_or(Arm::Push)
+    }
+
+    /// Older entries fade, so that about the last quarter of the run counts.
+    fn enter(&mut self, arm: Arm, work: u64, finds: usize, overall: u64) {
+        let kept = 1.0 / (1.0 + t!("FADE", 3) * work as f64 / (overall + 1) as f64);
+        (self.work.iter_mut().chain(&mut self.finds)).for_each(|entry| *entry *= kept);
+        self.work[arm as usize] += work as f64;
+        self.finds[arm as usize] += finds as f64;
     }
 }
 
-/// A start near the members that do well under `aim`.
-fn offspring(run: &mut Run, aim: &Aim) -> Vec<u16> {
-    let Run {
-        problem,
-        archive,
-        rng,
-        ..
-    } = run;
-    if archive.is_empty() || rng.unit() < t!("RND", 0.02) {
-        return restart::random(problem, rng);
+pub fn search(run: &mut Run, landscape: &Landscape) {
+    let mut diver = Diver::new(landscape);
+    let given = (0..run.archive.len()).skip(run.worker).step_by(run.workers);
+    given.for_each(|index| diver.finds.push(run.archive.member(index)));
+    let (mut pusher, mut probe) = (Pusher::new(landscape), Probe::new(landscape));
+    let (mut fringe, mut ledger) = (Fringe::default(), Ledger::default());
+    // The work that filling in may still take.
+    let mut credit = 0;
+    let mut tot = [0.0; 4];
+    while run.budget.may_restart() {
+        let settled = pusher.settledness();
+        let arm = match diver.finds.entries.is_empty() {
+            true => ledger.neediest(settled),
+            false => Arm::Push,
+        };
+        let (before, known) = (run.budget.work, diver.finds.entries.len());
+        let Diver {
+            explorer, finds, ..
+        } = &mut diver;
+        match arm {
+            Arm::Push => pusher.push(run, &mut diver),
+            Arm::Probe => probe.search(run, explorer, finds),
+            Arm::Fringe => fringe.advance(run, explorer, finds, before + BURST / 10),
+        }
+        let work = run.budget.work - before;
+        ledger.enter(
+            arm,
+            work,
+            diver.finds.entries.len() - known,
+            run.budget.work,
+        );
+        tot[arm as usize] += work as f64;
+
+        credit += (work as f64 * (t!("PLS", 0.2) + t!("PLS2", 2) * settled)) as u64;
+        let before = run.budget.work;
+        fill_in(run, &mut diver, before + credit.min(BURST));
+        credit = credit.saturating_sub(run.budget.work - before);
+        tot[3] += (run.budget.work - before) as f64;
     }
-    let size = problem.locations();
-    let parent = |rng: &mut crate::rng::Rng, most: f64| {
-        let entrants = 1 << rng.below(most as usize);
-        archive.permutation(aim.tournament(archive, entrants, rng))
-    };
-    let mut start = parent(rng, t!("E1", 6)).to_vec();
-    let least = 3.max((size as f64 * t!("Q0", 0.1)) as usize);
-    let strength = least + rng.below((size as f64 * t!("Q1", 0.4)) as usize + 1);
-    if rng.unit() < t!("PG", 0.5) {
-        let other = parent(rng, t!("E2", 4));
-        restart::path_guided_in(problem, &mut start, other, strength, rng);
-    } else {
-        restart::mutate_in(problem, &mut start, strength, rng);
+    if t!("V", 0) > 0.0 {
+        eprintln!(
+            "{:?} settled {:.2} lead {} slack {:.5} len {}",
+            tot.map(|x| (100.0 * x / run.budget.work as f64) as i32),
+            pusher.settledness(),
+            pusher.lead,
+            fringe.slack,
+            run.archive.len()
+        );
     }
-    start
 }
 
 /// Pareto local search from the latest finds, until none is left or the work reaches `until`.

@@ -1,7 +1,11 @@
 //! The default algorithm. docs/hybrid.md describes it.
 
+mod fringe;
 mod front;
+mod kick;
 mod memetic;
+mod probe;
+mod pusher;
 mod single;
 
 use super::run::Run;

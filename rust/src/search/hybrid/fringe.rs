@@ -1,0 +1,181 @@
+//! A search of the dominated solutions just behind the front.
+//!
+//! The last members to be found are neighbours of no other member, and best under no weighted sum.
+//! They are reached through solutions that are nearly good enough. A round explores, once each, all
+//! that connect to a member and lie within a slack of the front; the next round has more slack.
+
+use crate::neighbourhood::{Explorer, Neighbour, Shelf};
+use crate::search::offer::{insertion_effort, lookup_effort};
+use crate::search::run::Run;
+use crate::search::unvisited::Unvisited;
+use crate::t;
+
+/// The most numbers that the waiting solutions may take up.
+const STACK_CELLS: usize = 1 << 22;
+
+/// Recognises cost vectors. It forgets some once it is crowded, which only repeats work.
+#[derive(Default)]
+struct Memory(Vec<u32>);
+
+impl Memory {
+    fn reset(&mut self, expected: usize) {
+        self.0.clear();
+        let slots = (4 * expected).clamp(1 << 12, 1 << 23).next_power_of_two();
+        self.0.resize(slots, 0);
+    }
+
+    /// Notes `costs`, and says whether they are new.
+    #[inline]
+    fn learns(&mut self, costs: &[i64]) -> bool {
+        let hash = costs.iter().fold(0u64, |hash, &cost| {
+            let product = u128::from(hash ^ cost as u64) * 0x9e37_79b9_7f4a_7c15;
+            (product >> 64) as u64 ^ product as u64
+        });
+        let (first, mark) = ((hash >> 32) as usize & (self.0.len() - 4), hash as u32 | 1);
+        let bucket = &mut self.0[first..first + 4];
+        let new = !bucket.contains(&mark);
+        if new {
+            bucket.copy_within(..3, 1);
+            bucket[0] = mark;
+        }
+        new
+    }
+}
+
+#[derive(Default)]
+pub struct Fringe {
+    memory: Memory,
+    /// The solutions that wait, the latest last, and the shelf of a neighbour of each.
+    costs: Vec<i64>,
+    permutations: Vec<u16>,
+    shelves: Vec<Option<Shelf>>,
+    /// As a share of the front's ranges, and in each objective's costs.
+    pub slack: f64,
+    allowances: Vec<i64>,
+    shifted: Vec<i64>,
+    /// The members that this round has yet to start from.
+    seeds: Vec<crate::archive::Id>,
+    explored: usize,
+    explored_before: usize,
+    growth: f64,
+}
+
+impl Fringe {
+    /// Explores until the work reaches `until` or the archive gains members, which go to `finds`.
+    pub fn advance(
+        &mut self,
+        run: &mut Run,
+        explorer: &mut Explorer,
+        finds: &mut Unvisited,
+        until: u64,
+    ) {
+        while run.budget.work < until && run.budget.running() {
+            if !self.shelves.is_empty() {
+                self.explore(run, explorer, finds);
+            } else if let Some(member) = self.seeds.pop() {
+                if run.archive.contains(member) && self.memory.learns(run.archive.costs(member)) {
+                    self.costs.extend(run.archive.costs(member));
+                    self.permutations.extend(run.archive.permutation(member));
+                    self.shelves.push(None);
+                }
+            } else {
+                self.begin_round(run);
+            }
+        }
+    }
+
+    fn begin_round(&mut self, run: &mut Run) {
+        if t!("VV", 0) > 0.0 {
+            eprintln!(
+                "{} slack {} explored {} of {}",
+                run.budget.seconds(),
+                self.slack,
+                self.explored,
+                run.archive.len()
+            );
+        }
+        let ratio = (self.explored + 1) as f64 / (self.explored_before + 1) as f64;
+        self.growth = if self.explored_before == 0 {
+            1.0
+        } else {
+            (self.growth * (libm::log(t!("FG", 3)) / libm::log(ratio.max(1.01))).min(2.0))
+                .clamp(0.02, 1.0)
+        };
+        self.slack = (self.slack * (1.0 + self.growth)).clamp(t!("F0", 1e-5), 1e3);
+        let (least, greatest) = run.archive.bounds();
+        let allowance =
+            |(low, high): (&i64, &i64)| (high.abs_diff(*low) as f64 * self.slack) as i64;
+        self.allowances = least.iter().zip(&greatest).map(allowance).collect();
+        self.shifted.resize(least.len(), 0);
+        let share = (0..run.archive.len()).skip(run.worker).step_by(run.workers);
+        self.seeds
+            .extend(share.map(|index| run.archive.member(index)));
+        run.rng.shuffle(&mut self.seeds);
+        self.memory.reset(3 * self.explored + run.archive.len());
+        run.budget
+            .spend(self.memory.0.len() + 20 * self.seeds.len());
+        (self.explored_before, self.explored) = (self.explored, 0);
+    }
+
+    fn is_near(&mut self, run: &mut Run, costs: &[i64]) -> bool {
+        let shifted = &mut self.shifted[..costs.len()];
+        for k in 0..costs.len() {
+            shifted[k] = costs[k].saturating_sub(self.allowances[k]);
+        }
+        !run.archive.refuses(shifted)
+    }
+
+    fn explore(&mut self, run: &mut Run, explorer: &mut Explorer, finds: &mut Unvisited) {
+        let (objectives, size) = (self.shifted.len(), run.problem.locations());
+        let near = self.shelves.pop().flatten();
+        let waiting = self.shelves.len();
+        let (costs, permutation) = (
+            &self.costs[waiting * objectives..],
+            &self.permutations[waiting * size..],
+        );
+        let arrived =
+            explorer.move_to(permutation, costs, near, &mut |work| run.budget.spend(work));
+        self.costs.truncate(waiting * objectives);
+        self.permutations.truncate(waiting * size);
+        if !arrived {
+            return;
+        }
+        let below = self.shelves.last().copied().flatten();
+        let shelf = below
+            .map_or(0, |below| below + 1)
+            .checked_rem(explorer.shelves());
+        let (lookup, insertion) = (lookup_effort(&run.archive), insertion_effort(&run.archive));
+        explorer.for_each_gain(
+            #[inline(always)]
+            |neighbour: Neighbour| {
+                if self.is_near(run, neighbour.costs) {
+                    run.budget.spend(4 * lookup);
+                    if self.memory.learns(neighbour.costs) {
+                        if let Some(member) = run
+                            .archive
+                            .insert_with(neighbour.costs, |slot| neighbour.write(slot))
+                        {
+                            finds.push(member);
+                            run.share(member);
+                            run.budget.spend(insertion);
+                        }
+                        let end = self.permutations.len();
+                        if end < STACK_CELLS {
+                            self.costs.extend(neighbour.costs);
+                            self.permutations.resize(end + size, 0);
+                            neighbour.write(&mut self.permutations[end..]);
+                            self.shelves.push(shelf);
+                        }
+                    }
+                }
+                run.budget.spend(lookup / 2)
+            },
+        );
+        if let Some(shelf) = shelf.filter(|_| self.shelves.len() > waiting) {
+            explorer.shelve(shelf);
+        }
+        self.explored += 1;
+        run.count_neighbourhood();
+        run.tend();
+    }
+}
