@@ -12,5 +12,4 @@ pub mod rng;
 pub mod search;
 #[cfg(test)]
 mod testing;
-mod tune;
 pub mod weights;

@@ -18,7 +18,10 @@ mod passes;
 mod route;
 mod shortlist;
 mod table;
+#[cfg(test)]
+mod tests;
 mod twins;
+mod vectors;
 mod walk;
 
 pub use backend::Backend;

@@ -241,11 +241,18 @@ impl<'a> Walk<'a> {
     fn forbid_returns(&mut self, facility: usize) {
         let (layout, size) = (&self.landscape.layout, self.permutation.len());
         let location = usize::from(self.permutation[facility]);
-        self.barred[location].retain(|&other| {
-            let other = usize::from(other);
+        let (barred, own) = (
+            &mut self.barred[location],
+            &self.until[facility * size..][..size],
+        );
+        let mut kept = 0;
+        // Which bars have expired is unpredictable, so the list is compacted without a branch.
+        for index in 0..barred.len() {
+            let other = usize::from(barred[index]);
             let other_until = self.until[other * size + location];
-            let until =
-                other_until.min(self.until[facility * size + usize::from(self.permutation[other])]);
+            barred[kept] = other as u16;
+            kept += usize::from(other_until > self.clock);
+            let until = other_until.min(own[usize::from(self.permutation[other])]);
             let (r, s) = (facility.min(other), facility.max(other));
             if until > self.clock
                 && r != s
@@ -261,7 +268,7 @@ impl<'a> Walk<'a> {
                     until,
                 });
             }
-            other_until > self.clock
-        });
+        }
+        barred.truncate(kept);
     }
 }

@@ -4,7 +4,7 @@ use crate::archive::{Archive, Id};
 use crate::rng::Rng;
 
 /// What is taken off each share, so that the front's edges get some of the searches.
-const WIDENING: f64 = 0.1;
+const WIDENING: f64 = 0.07;
 /// No share is zero: an objective without weight would be left to drift.
 const LEAST_SHARE: f64 = 0.002;
 /// The least range of an objective, in its bounds on one exchange: a small front's is mere chance.
@@ -33,8 +33,14 @@ impl Aim {
             .collect();
         normalize(&mut shares);
         for share in &mut shares {
-            *share = (*share - crate::t!("WIDE", WIDENING) / objectives as f64).max(LEAST_SHARE);
+            *share = (*share - WIDENING / objectives as f64).max(LEAST_SHARE);
         }
+        Self::new(shares, archive, delta_bounds)
+    }
+
+    /// Scales `shares` by the ranges of the archive.
+    pub fn new(mut shares: Vec<f64>, archive: &Archive, delta_bounds: &[f64]) -> Self {
+        let objectives = shares.len();
         normalize(&mut shares);
         let (least, greatest) = archive.bounds();
         let weight = |k: usize| {

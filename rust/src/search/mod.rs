@@ -1,6 +1,7 @@
 //! The algorithms, and `solve`, which runs one.
 
 mod aim;
+mod anchor;
 mod budget;
 mod capacity;
 mod crew;
@@ -33,8 +34,8 @@ use local::LocalSearch;
 use run::Run;
 
 pub const MAX_THREADS: usize = 256;
-/// The default budget of each thread, in counted work: about three seconds with AVX-512.
-const DEFAULT_WORK: u64 = 6_000_000_000;
+/// The default budget of each thread, in counted work: two to three seconds on a recent CPU.
+const DEFAULT_WORK: u64 = 10_000_000_000;
 /// A tiny problem needs less: the work of some hundred neighbourhoods for each permutation.
 const DEFAULT_WORK_PER_PERMUTATION: u64 = 200_000;
 
@@ -255,7 +256,7 @@ fn allowance(problem: &Problem, algorithm: &Algorithm, options: &Options) -> Res
         work: if unlimited {
             u64::MAX
         } else {
-            (crate::t!("WORK", DEFAULT_WORK) as u64).min(tiny)
+            DEFAULT_WORK.min(tiny)
         },
         seconds: seconds.unwrap_or(f64::INFINITY),
         started,

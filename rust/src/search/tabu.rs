@@ -10,7 +10,7 @@ use crate::restart;
 /// Under a mask, the steps for each location after which a walk that finds nothing better leaves
 /// along a feasible cycle: exchanges alone may not connect the assignments.
 const MASKED_PATIENCE: usize = 20;
-/// The steps for each location on one weighted sum.
+/// The steps for each location without a record that end the search on one weighted sum.
 const STEPS_PER_WEIGHT: usize = 20;
 /// The members from which the start for a weighted sum is chosen.
 const TOURNAMENT: usize = 8;

@@ -4,7 +4,8 @@
 //! tables while any of its finds wait here, so a jump across the archive costs a single update.
 
 use super::budget::Budget;
-use super::offer::offer_neighbours;
+use super::offer::{insertion_effort, offer_neighbours};
+use super::run::Run;
 use crate::archive::{Archive, Id};
 use crate::neighbourhood::{Explorer, Shelf};
 
@@ -32,6 +33,18 @@ impl Unvisited {
             member,
             shelf: None,
         });
+    }
+
+    /// Offers the run's archive one solution, and appends it if it joins.
+    #[inline(always)]
+    pub fn offer(&mut self, run: &mut Run, costs: &[i64], write: impl FnOnce(&mut [u16])) {
+        if !run.archive.refuses(costs)
+            && let Some(member) = run.archive.insert_with(costs, write)
+        {
+            self.push(member);
+            run.share(member);
+            run.budget.spend(insertion_effort(&run.archive));
+        }
     }
 
     /// Offers `archive` the neighbours of a member that `accept` takes, and appends the new members.

@@ -4,14 +4,17 @@
 //! They are reached through solutions that are nearly good enough. A round explores, once each, all
 //! that connect to a member and lie within a slack of the front; the next round has more slack.
 
+use crate::archive::Id;
 use crate::neighbourhood::{Explorer, Neighbour, Shelf};
-use crate::search::offer::{insertion_effort, lookup_effort};
+use crate::search::offer::lookup_effort;
 use crate::search::run::Run;
 use crate::search::unvisited::Unvisited;
-use crate::t;
 
 /// The most numbers that the waiting solutions may take up.
 const STACK_CELLS: usize = 1 << 22;
+
+const FIRST_SLACK: f64 = 1e-5;
+const ROUND_GROWTH: f64 = 3.0;
 
 /// Recognises cost vectors. It forgets some once it is crowded, which only repeats work.
 #[derive(Default)]
@@ -50,18 +53,19 @@ pub struct Fringe {
     permutations: Vec<u16>,
     shelves: Vec<Option<Shelf>>,
     /// As a share of the front's ranges, and in each objective's costs.
-    pub slack: f64,
+    slack: f64,
     allowances: Vec<i64>,
     shifted: Vec<i64>,
     /// The members that this round has yet to start from.
-    seeds: Vec<crate::archive::Id>,
+    seeds: Vec<Id>,
     explored: usize,
     explored_before: usize,
+    /// What the slack last grew by, as a share of itself.
     growth: f64,
 }
 
 impl Fringe {
-    /// Explores until the work reaches `until` or the archive gains members, which go to `finds`.
+    /// Explores until the work reaches `until`. New members go to `finds`.
     pub fn advance(
         &mut self,
         run: &mut Run,
@@ -85,23 +89,7 @@ impl Fringe {
     }
 
     fn begin_round(&mut self, run: &mut Run) {
-        if t!("VV", 0) > 0.0 {
-            eprintln!(
-                "{} slack {} explored {} of {}",
-                run.budget.seconds(),
-                self.slack,
-                self.explored,
-                run.archive.len()
-            );
-        }
-        let ratio = (self.explored + 1) as f64 / (self.explored_before + 1) as f64;
-        self.growth = if self.explored_before == 0 {
-            1.0
-        } else {
-            (self.growth * (libm::log(t!("FG", 3)) / libm::log(ratio.max(1.01))).min(2.0))
-                .clamp(0.02, 1.0)
-        };
-        self.slack = (self.slack * (1.0 + self.growth)).clamp(t!("F0", 1e-5), 1e3);
+        self.widen();
         let (least, greatest) = run.archive.bounds();
         let allowance =
             |(low, high): (&i64, &i64)| (high.abs_diff(*low) as f64 * self.slack) as i64;
@@ -117,12 +105,34 @@ impl Fringe {
         (self.explored_before, self.explored) = (self.explored, 0);
     }
 
+    /// Sets a slack at which the next round should be about `ROUND_GROWTH` times the last.
+    fn widen(&mut self) {
+        let ratio = (self.explored + 1) as f64 / (self.explored_before + 1) as f64;
+        let correction = libm::log(ROUND_GROWTH) / libm::log(ratio.max(1.01));
+        self.growth = match self.explored_before {
+            0 => 1.0,
+            _ => (self.growth * correction.min(2.0)).clamp(0.02, 1.0),
+        };
+        self.slack = (self.slack * (1.0 + self.growth)).clamp(FIRST_SLACK, 1e3);
+    }
+
+    #[inline(always)]
     fn is_near(&mut self, run: &mut Run, costs: &[i64]) -> bool {
         let shifted = &mut self.shifted[..costs.len()];
-        for k in 0..costs.len() {
-            shifted[k] = costs[k].saturating_sub(self.allowances[k]);
+        for ((shifted, cost), allowance) in shifted.iter_mut().zip(costs).zip(&self.allowances) {
+            *shifted = cost.saturating_sub(*allowance);
         }
         !run.archive.refuses(shifted)
+    }
+
+    fn push(&mut self, neighbour: &Neighbour, size: usize, shelf: Option<Shelf>) {
+        let end = self.permutations.len();
+        if end < STACK_CELLS {
+            self.costs.extend(neighbour.costs);
+            self.permutations.resize(end + size, 0);
+            neighbour.write(&mut self.permutations[end..]);
+            self.shelves.push(shelf);
+        }
     }
 
     fn explore(&mut self, run: &mut Run, explorer: &mut Explorer, finds: &mut Unvisited) {
@@ -144,28 +154,15 @@ impl Fringe {
         let shelf = below
             .map_or(0, |below| below + 1)
             .checked_rem(explorer.shelves());
-        let (lookup, insertion) = (lookup_effort(&run.archive), insertion_effort(&run.archive));
+        let lookup = lookup_effort(&run.archive);
         explorer.for_each_gain(
             #[inline(always)]
             |neighbour: Neighbour| {
                 if self.is_near(run, neighbour.costs) {
                     run.budget.spend(4 * lookup);
                     if self.memory.learns(neighbour.costs) {
-                        if let Some(member) = run
-                            .archive
-                            .insert_with(neighbour.costs, |slot| neighbour.write(slot))
-                        {
-                            finds.push(member);
-                            run.share(member);
-                            run.budget.spend(insertion);
-                        }
-                        let end = self.permutations.len();
-                        if end < STACK_CELLS {
-                            self.costs.extend(neighbour.costs);
-                            self.permutations.resize(end + size, 0);
-                            neighbour.write(&mut self.permutations[end..]);
-                            self.shelves.push(shelf);
-                        }
+                        finds.offer(run, neighbour.costs, |slot| neighbour.write(slot));
+                        self.push(&neighbour, size, shelf);
                     }
                 }
                 run.budget.spend(lookup / 2)

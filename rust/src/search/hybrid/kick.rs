@@ -1,7 +1,10 @@
+//! Perturbations beyond the paper's two.
+
 use crate::problem::Problem;
 use crate::rng::Rng;
 
-/// Shuffles the occupants of the `reach` locations nearest to a random one, as far as the mask allows.
+/// Shuffles the occupants of the `reach` locations nearest to a random one, as far as the mask
+/// allows. It rearranges one corner of a layout, and leaves the whole as it is.
 pub fn stir(problem: &Problem, permutation: &mut [u16], reach: usize, rng: &mut Rng) {
     let size = permutation.len();
     let objective = &problem.objectives()[rng.below(problem.objectives().len())];

@@ -4,7 +4,13 @@
 use super::single::{Elite, Improver};
 use crate::restart;
 use crate::search::run::Run;
-use crate::t;
+
+const FIRST_CAPACITY: usize = 10;
+const LARGEST_CAPACITY: usize = 100;
+/// A population has settled when this many children for each member fail to join in a row.
+const PATIENCE: usize = 3;
+/// Two assignments resemble each other if less than this share of the facilities differ.
+const RESEMBLANCE: f64 = 0.3;
 
 pub struct Population {
     members: Vec<Elite>,
@@ -18,7 +24,7 @@ impl Population {
     pub fn new(run: &Run) -> Self {
         Self {
             members: Elite::best_of(run).into_iter().collect(),
-            capacity: t!("P0", 8) as usize,
+            capacity: FIRST_CAPACITY,
             barren: 0,
         }
     }
@@ -30,8 +36,8 @@ impl Population {
             true => restart::random(run.problem, &mut run.rng),
             false => self.recombine(run),
         };
-        let steps = (t!("ML", 4) * size as f64) as usize;
-        let child = improver.improve(run, &start, (t!("MT0", 0.2), t!("MT1", 1.0)), steps);
+
+        let child = improver.improve(run, &start, (0.2, 1.0), size);
         let cost = child.cost;
         run.budget.spend(self.members.len() * size);
         self.barren = if self.admit(child, improver.active) {
@@ -39,27 +45,24 @@ impl Population {
         } else {
             self.barren + 1
         };
-        if self.barren > (t!("BAR", 3) * self.capacity as f64) as usize {
-            // The population has settled. A larger one settles later, and deeper.
+        if self.barren > PATIENCE * self.capacity {
+            // A larger population settles later, and deeper.
             self.members.clear();
-            self.capacity =
-                ((self.capacity as f64 * t!("PGR", 1.5)) as usize).min(t!("PM", 100) as usize);
+            self.capacity = (self.capacity * 3 / 2).min(LARGEST_CAPACITY);
             self.barren = 0;
         }
         cost
     }
 
-    /// An assignment about halfway between two members.
+    /// An assignment two fifths of the way from one member to another.
     fn recombine(&self, run: &mut Run) -> Vec<u16> {
         let Run { problem, rng, .. } = run;
         let count = self.members.len();
         let first = rng.below(count);
         let other = &self.members[(first + 1 + rng.below(count - 1)) % count].permutation;
         let mut child = self.members[first].permutation.clone();
-        let least = (t!("MQ", 0.15) * child.len() as f64) as usize;
-        let strength = ((restart::distance(&child, other) as f64 * t!("MH", 0.5)) as usize)
-            .max(least)
-            .max(3);
+        let least = (child.len() / 5).max(3);
+        let strength = (restart::distance(&child, other) * 2 / 5).max(least);
         restart::path_guided_in(problem, &mut child, other, strength, rng);
         child
     }
@@ -77,7 +80,7 @@ impl Population {
         if self.members.iter().any(|member| member.cost == child.cost) {
             return false;
         }
-        let radius = (t!("MR", 0.2) * active as f64) as usize;
+        let radius = (RESEMBLANCE * active as f64) as usize;
         let rank = |member: &&mut Elite| (radius.saturating_sub(differing(member)), member.cost);
         match self.members.iter_mut().max_by_key(rank) {
             Some(rival) if child.cost < rival.cost => {

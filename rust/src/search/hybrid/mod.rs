@@ -3,6 +3,7 @@
 mod fringe;
 mod front;
 mod kick;
+mod ledger;
 mod memetic;
 mod probe;
 mod pusher;

@@ -7,10 +7,13 @@ use super::kick;
 use crate::neighbourhood::{Exchange, Explorer, Landscape, Neighbour};
 use crate::restart;
 use crate::search::aim::Aim;
-use crate::search::offer::{insertion_effort, lookup_effort};
+use crate::search::offer::lookup_effort;
 use crate::search::run::Run;
 use crate::search::unvisited::Unvisited;
-use crate::t;
+
+/// The weight of the sum beside the largest rise. Without it, a search sticks on the ridges.
+const AUGMENTATION: f64 = 0.3;
+const STIRRED_SHARE: f64 = 0.6;
 
 pub struct Probe {
     delta_bounds: Vec<f64>,
@@ -40,7 +43,7 @@ impl Probe {
         let aim = Aim::draw(u64::MAX, &run.archive, &self.delta_bounds, &mut run.rng);
         self.begin(run);
         let (mut record, mut idle) = (f64::INFINITY, 0);
-        while idle <= (t!("PI", 0.5) * size as f64) as usize
+        while idle <= size / 2
             && run.budget.running()
             && explorer.move_to(&self.position, &self.costs, None, &mut |work| {
                 run.budget.spend(work)
@@ -76,10 +79,10 @@ impl Probe {
         archive.costs(parent).clone_into(&mut self.target);
         archive.permutation(parent).clone_into(&mut self.position);
         let (start, size) = (&mut self.position, problem.locations());
-        let strength = kick::strength(size, (0.0, t!("PQ", 0.5)), rng);
-        if rng.unit() < t!("PPS", 0.6) {
+        let strength = kick::strength(size, (0.0, 0.5), rng);
+        if rng.unit() < STIRRED_SHARE {
             kick::stir(problem, start, strength + 1, rng);
-        } else if rng.unit() < t!("PPG", 0.5) {
+        } else if rng.unit() < 0.5 {
             restart::path_guided_in(problem, start, archive.permutation(other), strength, rng);
         } else {
             restart::mutate_in(problem, start, strength, rng);
@@ -109,9 +112,9 @@ impl Probe {
         } = self;
         let is_free =
             |r: usize, s: usize| until[r * position.len() + usize::from(position[s])] <= *clock;
-        let (lookup, insertion) = (lookup_effort(&run.archive), insertion_effort(&run.archive));
+        let lookup = lookup_effort(&run.archive);
         let (mut least, mut nearest) = (f64::INFINITY, None);
-        let rho = t!("RHO", 0.3);
+
         explorer.for_each_gain(
             #[inline(always)]
             |neighbour: Neighbour| {
@@ -122,20 +125,12 @@ impl Probe {
                     sum += rise;
                     worst = if rise > worst { rise } else { worst };
                 }
-                let (distance, (r, s)) = (worst + rho * sum, neighbour.exchange);
+                let (distance, (r, s)) = (worst + AUGMENTATION * sum, neighbour.exchange);
                 if distance < least && (distance < record || is_free(r, s) || is_free(s, r)) {
                     (least, nearest) = (distance, Some((r, s)));
                     costs.copy_from_slice(neighbour.costs);
                 }
-                if !run.archive.refuses(neighbour.costs)
-                    && let Some(member) = run
-                        .archive
-                        .insert_with(neighbour.costs, |slot| neighbour.write(slot))
-                {
-                    finds.push(member);
-                    run.share(member);
-                    run.budget.spend(insertion);
-                }
+                finds.offer(run, neighbour.costs, |slot| neighbour.write(slot));
                 run.budget.spend(lookup)
             },
         );

@@ -1,10 +1,15 @@
 //! One objective: an iterated tabu search and a population compete for the effort.
 
+use super::kick;
 use super::memetic::Population;
 use crate::neighbourhood::{Landscape, Walk};
 use crate::restart;
 use crate::search::run::Run;
-use crate::t;
+
+/// The method with the worse record pays this many times its work, and so gets a seventh of it.
+const TRAILING_CHARGE: u64 = 6;
+/// The steps for each location that the chain's searches grow to.
+const CHAIN_STEPS: usize = 50;
 
 #[derive(Clone)]
 pub struct Elite {
@@ -31,15 +36,11 @@ pub fn search(run: &mut Run, landscape: &Landscape) {
     let mut chain = Chain {
         incumbent: Elite::best_of(run),
         rounds: 0,
-        idle: 0,
     };
     // For the population and the chain: the work charged, and the least cost reached.
     let (mut charged, mut records) = ([0; 2], [i64::MAX; 2]);
     while run.budget.may_restart() {
-        let mut arm = usize::from(charged[1] < charged[0]);
-        if t!("ARM", 2) < 2.0 {
-            arm = t!("ARM", 2) as usize;
-        }
+        let arm = usize::from(charged[1] < charged[0]);
         let before = run.budget.work;
         let cost = match arm {
             0 => population.breed(run, &mut improver),
@@ -47,7 +48,7 @@ pub fn search(run: &mut Run, landscape: &Landscape) {
         };
         records[arm] = records[arm].min(cost);
         let rate = if records[arm] > records[1 - arm] {
-            t!("RATE", 6) as u64
+            TRAILING_CHARGE
         } else {
             1
         };
@@ -60,7 +61,6 @@ pub fn search(run: &mut Run, landscape: &Landscape) {
 struct Chain {
     incumbent: Option<Elite>,
     rounds: usize,
-    idle: usize,
 }
 
 impl Chain {
@@ -70,23 +70,17 @@ impl Chain {
         let start = match &self.incumbent {
             Some(incumbent) => {
                 let mut start = incumbent.permutation.clone();
-                let share = t!("CQ0", 0.2) + t!("CQ1", 0.2) * run.rng.unit();
-                let strength = 3.max((share * size as f64) as usize);
+                let strength = kick::strength(size, (0.2, 0.4), &mut run.rng);
                 restart::mutate_in(run.problem, &mut start, strength, &mut run.rng);
                 start
             }
             None => restart::random(run.problem, &mut run.rng),
         };
         self.rounds += 1;
-        let steps = size * (4 * self.rounds).min(t!("CL", 50) as usize);
-        let found = improver.improve(run, &start, (t!("CT0", 0.05), t!("CT1", 0.2)), steps);
+        let steps = size * (4 * self.rounds).min(CHAIN_STEPS);
+        let found = improver.improve(run, &start, (0.05, 0.14 + 4.0 / size as f64), steps);
         let cost = found.cost;
-        self.idle += 1;
-        if self.idle > t!("CI", 0) as usize
-            || self.incumbent.as_ref().is_none_or(|best| cost < best.cost)
-        {
-            (self.incumbent, self.idle) = (Some(found), 0);
-        }
+        self.incumbent = Some(found);
         cost
     }
 }
