@@ -29,8 +29,8 @@ def test_the_whole_exact_front_is_found(data, name, algorithm):
 @pytest.mark.parametrize("name", KC10)
 def test_spls_finds_the_whole_exact_front_from_most_seeds(data, name):
     # At n = 10 the paper's strength is always 3, which cannot leave one basin of KC10-2fl-2uni.
-    found = sum(finds_exact_front(data, name, "SPLS", seed) for seed in range(1, 6))
-    assert found >= (3 if name == "KC10-2fl-2uni" else 5)
+    found = sum(finds_exact_front(data, name, "SPLS", seed) for seed in range(1, 21))
+    assert found >= (11 if name == "KC10-2fl-2uni" else 20)
 
 
 @pytest.mark.parametrize(

@@ -110,6 +110,11 @@ impl<'a> Explorer<'a> {
         arrived
     }
 
+    /// The current solution. Facilities without costs may lie elsewhere than `move_to` was told.
+    pub fn permutation(&self) -> &[u16] {
+        &self.permutation
+    }
+
     /// How many shelves there is memory for.
     pub fn shelves(&self) -> usize {
         let cells = self.landscape.layout.cells() * self.tables.len();

@@ -9,8 +9,7 @@ use super::unvisited::Unvisited;
 
 use crate::neighbourhood::{Blend, Exchange, Explorer, Landscape, Walk};
 
-/// Neighbours measured for each step, on average. The margin adapts to hold this, at this pace.
-const HARVEST_RATE: f64 = 0.3;
+/// How fast the margin adapts.
 const MARGIN_PACE: f64 = 0.0003;
 
 /// The least weighted sum that a search reached, and its work until then. Less is better.
@@ -34,6 +33,8 @@ pub struct Diver<'a> {
     front: f64,
     /// A neighbour is worth measuring if its weighted sum is within this of `front`.
     margin: f64,
+    /// Neighbours to measure for each step, on average. The margin adapts to hold this.
+    harvest_rate: f64,
     promising: Vec<Exchange>,
     neighbour: Vec<i64>,
     bottom: Vec<u16>,
@@ -42,7 +43,7 @@ pub struct Diver<'a> {
 }
 
 impl<'a> Diver<'a> {
-    pub fn new(landscape: &'a Landscape<'a>) -> Self {
+    pub fn new(landscape: &'a Landscape<'a>, harvest_rate: f64) -> Self {
         let blend = Blend::new(landscape);
         let size = landscape.problem.locations();
         let anchor = Anchor::new(landscape);
@@ -57,6 +58,7 @@ impl<'a> Diver<'a> {
             scale: 1.0,
             front: 0.0,
             margin: 0.01,
+            harvest_rate,
             promising: Vec::with_capacity(size),
             finds: Unvisited::default(),
         }
@@ -109,7 +111,7 @@ impl<'a> Diver<'a> {
                 run,
                 ((self.front + self.margin - level) * self.scale) as i64,
             );
-            let shortfall = (HARVEST_RATE - measured as f64).max(-100.0);
+            let shortfall = (self.harvest_rate - measured as f64).max(-100.0);
             self.margin = (self.margin * (1.0 + MARGIN_PACE * shortfall)).clamp(1e-6, 10.0);
             run.count_neighbourhood();
             run.budget.spend(effort);

@@ -12,6 +12,8 @@ use crate::restart;
 const MASKED_PATIENCE: usize = 20;
 /// The steps for each location without a record that end the search on one weighted sum.
 const STEPS_PER_WEIGHT: usize = 20;
+/// The neighbours measured for each step. No other search fills in the front, so it is generous.
+const HARVEST_RATE: f64 = 3.0;
 /// The members from which the start for a weighted sum is chosen.
 const TOURNAMENT: usize = 8;
 
@@ -105,7 +107,10 @@ impl Tabu {
     /// Dives on one weighted sum after another, each from a mutation of a member that suits it.
     fn scalarized(&self, run: &mut Run, landscape: &Landscape) {
         let (problem, size) = (run.problem, run.problem.locations());
-        let (mut diver, delta_bounds) = (Diver::new(landscape), landscape.delta_bounds());
+        let (mut diver, delta_bounds) = (
+            Diver::new(landscape, HARVEST_RATE),
+            landscape.delta_bounds(),
+        );
         for turn in 0.. {
             if !run.budget.running() {
                 return;

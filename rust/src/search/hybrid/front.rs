@@ -8,6 +8,8 @@ use crate::neighbourhood::Landscape;
 use crate::search::dive::Diver;
 use crate::search::run::Run;
 
+/// The neighbours that a dive measures for each step. Filling in finds most of what this misses.
+const HARVEST_RATE: f64 = 0.3;
 /// The most work of one turn, for the searches that have no natural end.
 const FILL_TURN: u64 = 10_000_000;
 const FRINGE_TURN: u64 = 1_000_000;
@@ -21,7 +23,7 @@ const FILL_SETTLED: f64 = 2.0;
 const UNSTRUCTURED_DETAIL: f64 = 0.15;
 
 pub fn search(run: &mut Run, landscape: &Landscape) {
-    let mut diver = Diver::new(landscape);
+    let mut diver = Diver::new(landscape, HARVEST_RATE);
     let given = (0..run.archive.len()).skip(run.worker).step_by(run.workers);
     given.for_each(|index| diver.finds.push(run.archive.member(index)));
     let (mut pusher, mut probe) = (Pusher::new(landscape), Probe::new(landscape));

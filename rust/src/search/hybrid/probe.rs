@@ -49,6 +49,7 @@ impl Probe {
                 run.budget.spend(work)
             })
         {
+            self.position.copy_from_slice(explorer.permutation());
             let best = self.survey(run, explorer, finds, &aim, record);
             run.count_neighbourhood();
             run.tend();

@@ -167,14 +167,14 @@ fn deep(run: &mut Run, diver: &mut Diver, aim: &Aim, start: &[u16], extra_tenure
     diver.descend(run, aim, start, &tabu, patience(run, diver))
 }
 
-/// Kicks the best assignment so far and descends, until `kicks` in a row gain little or `work` is spent.
+/// Kicks the best assignment so far and descends, until `kicks` in a row gain little or the work is `limit`.
 fn chain(
     run: &mut Run,
     diver: &mut Diver,
     aim: &Aim,
     mut start: Vec<u16>,
     kicks: usize,
-    work: u64,
+    limit: u64,
 ) -> Depth {
     let (size, begun) = (start.len(), run.budget.work);
     let mut best = start.clone();
@@ -183,7 +183,7 @@ fn chain(
         work: 0,
     };
     let mut idle = 0;
-    while idle <= kicks && run.budget.work - begun < work && run.budget.running() {
+    loop {
         let spent = run.budget.work - begun;
         let Depth { level, work } = diver.descend(run, aim, &start, &CHAIN_TABU, 2 + size / 5);
         idle = if level < deepest.level - CHAIN_GAIN {
@@ -198,6 +198,9 @@ fn chain(
             };
             best.copy_from_slice(diver.bottom());
         }
+        if idle > kicks || run.budget.work - begun >= limit || !run.budget.running() {
+            return deepest;
+        }
         start.copy_from_slice(&best);
         let strength = kick::strength(size, (0.05, 0.6), &mut run.rng);
         if run.rng.unit() < STIRRED_SHARE {
@@ -206,7 +209,6 @@ fn chain(
             restart::mutate_in(run.problem, &mut start, strength, &mut run.rng);
         }
     }
-    deepest
 }
 
 impl Breeding {
