@@ -154,9 +154,9 @@ impl<'a> Diver<'a> {
             .spend(self.anchor.move_to(origin, &mut self.explorer));
         for &(r, s) in &self.promising {
             self.neighbour.copy_from_slice(&self.anchor.costs);
-            self.explorer.measure(&origin, (r, s), &mut self.neighbour);
+            self.explorer.measure(origin, (r, s), &mut self.neighbour);
             let write = |slot: &mut [u16]| {
-                slot.copy_from_slice(&origin);
+                slot.copy_from_slice(origin);
                 slot.swap(r, s);
             };
             self.finds.offer(run, &self.neighbour, write);
