@@ -73,3 +73,11 @@ def test_hybrid_beats_the_papers_best_at_equal_evaluations(make):
     fronts = [mqap.solve(problem, name, evaluations=1e8, seed=1).objectives for name in names]
     hybrid, *others = map(mqap.indicators.Normalisation.of(fronts).hypervolume, fronts)
     assert hybrid > max(others)
+
+
+@pytest.mark.parametrize("algorithm", ["Hybrid", "TabuSearch"])
+def test_threads_under_the_clock_alone_return_exact_costs(algorithm):
+    problem = structured_problem(20, 3, 6)
+    result = mqap.solve(problem, algorithm, seconds=0.2, seed=1, threads=3)
+    assert result.stop_reason == "seconds"
+    assert rows(problem.evaluate(result.permutations)) == rows(result.objectives)

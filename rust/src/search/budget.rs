@@ -1,4 +1,4 @@
-//! What a run may spend, and the decision to stop. The clock decides when a run ends and nothing else.
+//! What a run may spend, and the decision to stop. No search adapts to the clock.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -63,6 +63,13 @@ pub struct Allowance {
     pub workers: u64,
     /// The evaluations that one neighbourhood counts for.
     pub neighbourhood: u64,
+}
+
+impl Allowance {
+    /// Whether anything but the clock can end the run.
+    pub fn is_counted(&self) -> bool {
+        self.evaluations.min(self.restarts).min(self.work) < u64::MAX
+    }
 }
 
 pub struct Budget<'a> {

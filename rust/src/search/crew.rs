@@ -36,7 +36,9 @@ impl Crew<'_> {
         let mut rng = Rng::new(self.seed);
         std::thread::scope(|scope| {
             let mut assistants = Vec::new();
-            let mut relays = Relay::ring(self.allowance.workers as usize).into_iter();
+            let mut relays =
+                Relay::ring(self.allowance.workers as usize, self.allowance.is_counted())
+                    .into_iter();
             let own_relay = relays.next();
             for worker in 1..self.allowance.workers as usize {
                 let (rng, assist, interrupted) = (rng.fork(), &assist, &interrupted);

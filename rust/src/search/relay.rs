@@ -24,13 +24,16 @@ pub struct Relay {
     from_previous: Receiver<Parcel>,
     /// Whether the next worker is another than the previous one.
     forwards: bool,
+    /// Whether to wait for parcels. A run that only the clock ends cannot repeat anyway, and
+    /// waiting would hold every worker to the pace of the slowest core.
+    in_step: bool,
     unsent: Vec<Id>,
     sent: u64,
 }
 
 impl Relay {
     /// One for each worker, and none for a lone one.
-    pub fn ring(workers: usize) -> Vec<Self> {
+    pub fn ring(workers: usize, in_step: bool) -> Vec<Self> {
         let links = if workers > 1 { workers } else { 0 };
         let (mut senders, receivers): (Vec<_>, Vec<_>) = (0..links).map(|_| channel()).unzip();
         senders.rotate_left(links.min(1));
@@ -38,6 +41,7 @@ impl Relay {
             to_next,
             from_previous,
             forwards: workers > 2,
+            in_step,
             unsent: Vec::new(),
             sent: 0,
         };
@@ -54,7 +58,7 @@ impl Relay {
         budget.work >= (self.sent + 1) * INTERVAL
     }
 
-    /// Sends the new members on, and takes in one parcel.
+    /// Sends the new members on, and takes in the previous worker's.
     #[cold]
     pub fn trade(&mut self, archive: &mut Archive, budget: &mut Budget) {
         let mut parcel = Parcel::default();
@@ -65,12 +69,23 @@ impl Relay {
         // A worker that has finished takes no more parcels, and needs none.
         let _ = self.to_next.send(parcel);
         self.sent += 1;
-        if self.sent <= LAG {
+        if !self.in_step {
+            while budget.stop_reason().is_none()
+                && let Ok(parcel) = self.from_previous.try_recv()
+            {
+                self.unpack(&parcel, archive, budget);
+            }
+        } else if self.sent > LAG
+            && let Some(parcel) = self.receive(budget)
+        {
+            self.unpack(&parcel, archive, budget);
+        }
+    }
+
+    fn unpack(&mut self, parcel: &Parcel, archive: &mut Archive, budget: &mut Budget) {
+        if parcel.costs.is_empty() {
             return;
         }
-        let Some(parcel) = self.receive(budget).filter(|p| !p.costs.is_empty()) else {
-            return;
-        };
         let vectors = parcel.costs.chunks_exact(archive.objectives());
         let size = parcel.permutations.len() / vectors.len();
         for (costs, permutation) in vectors.zip(parcel.permutations.chunks_exact(size)) {
