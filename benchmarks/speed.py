@@ -1,4 +1,4 @@
-"""Measure the installed package's speed, beside its targets. About three minutes in all.
+"""Measure the installed package's speed, beside its targets. About four minutes in all.
 
 python benchmarks/speed.py
 python benchmarks/speed.py kernel --backends avx2 --rows tai100a SPLS
@@ -10,6 +10,7 @@ import sys
 import tempfile
 from argparse import Namespace
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 from statistics import median
@@ -110,17 +111,28 @@ def real(options: Namespace) -> None:
             table.row(algorithm, *figures, verdict("0.33", min(shares) >= 1 / 3))
 
 
+def side_by_side(measure: Callable[[int], float], seed: int) -> float:
+    """The time for each neighbourhood of two runs at once."""
+    with ThreadPoolExecutor(2) as pool:
+        return 1 / sum(1 / seconds for seconds in pool.map(measure, (seed, seed)))
+
+
 def threads(options: Namespace) -> None:
-    seconds = 3 * options.seconds
-    heading("Threads", f"Neighbourhoods a second, in runs of {seconds:.2g} s.")
-    table = Table("work", "one thread", "two threads", "ratio", "target")
+    seconds, rounds = options.seconds, 5 * options.rounds
+    heading(
+        "Threads",
+        f"Neighbourhoods a second: medians of {rounds} runs of {seconds:.2g} s. Two separate runs "
+        "at once show the ratio that the machine allows.",
+    )
+    table = Table("work", "one thread", "two threads", "ratio", "separate runs", "target")
     problems = [mqap.instances.get(name) for name in ("Gar60-2fl-1uni", "KC30-3fl-1uni")]
     for algorithm in ("Hybrid", "TabuSearch"):
         for problem in (workloads.qaplib("tai100a"), *problems):
             if is_chosen(label := f"{algorithm}, {problem.name}", options):
-                timers = (timer(problem, algorithm, seconds, count) for count in (1, 2))
-                one, two = alternate(options.rounds, *timers)
-                figures = f"{1 / one:,.0f}", f"{1 / two:,.0f}", f"{one / two:.2f}"
+                alone, crew = (timer(problem, algorithm, seconds, count) for count in (1, 2))
+                one, two, apart = alternate(rounds, alone, crew, partial(side_by_side, alone))
+                ratios = f"{one / two:.2f}", f"{one / apart:.2f}"
+                figures = f"{1 / one:,.0f}", f"{1 / two:,.0f}", *ratios
                 table.row(label, *figures, verdict("1.8", one / two >= 1.8))
 
 
