@@ -10,7 +10,7 @@ import psutil
 import pytest
 
 import mqap
-from mqap._experiment import pools
+from mqap._study import pools
 from study_support import (
     LARGER,
     all_results,
@@ -79,7 +79,7 @@ def test_a_worker_of_another_version_adds_nothing(tmp_path, monkeypatch):
     class Upgraded(Inline):
         def submit(self, function, *arguments):
             with monkeypatch.context() as patch:
-                patch.setattr(mqap, "__version__", "99")
+                patch.setattr("mqap._core.__version__", "99")
                 return super().submit(function, *arguments)
 
     with pytest.warns(mqap.StudyWarning, match="its worker has mqap 99"):

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from mqap._experiment.description import tomllib
-from mqap._extras import _PACKAGES, require
+from mqap._study.description import tomllib
+from mqap._support.extras import _PACKAGES, require
 
 ROOT = Path(__file__).parent.parent
 EXTRAS = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["optional-dependencies"]

@@ -8,13 +8,13 @@ import pytest
 from click.testing import CliRunner
 
 import mqap
-from mqap._paper import design
-from mqap._paper.claims import CLAIMS, TCHEBYCHEFF_CLAIM, Claim, Relation, between
-from mqap._paper.design import SCALARIZED, TEN, Setting
-from mqap._paper.published import printed
-from mqap._paper.text import document
-from mqap._paper.verdicts import judge, under
-from mqap._paper.volumes import Measured, measure
+from mqap._report.paper.claims import CLAIMS, TCHEBYCHEFF_CLAIM, Claim, Relation, between
+from mqap._report.paper.published import printed
+from mqap._report.paper.text import document
+from mqap._report.paper.verdicts import judge, under
+from mqap._report.paper.volumes import Measured, measure
+from mqap._study import paper as design
+from mqap._study.paper import SCALARIZED, TEN, Setting
 from mqap.cli import main
 
 NINE = design.settings_for(design.SIZES)

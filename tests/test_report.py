@@ -98,7 +98,7 @@ def test_a_study_stopped_before_its_budget_was_measured_has_a_report(tmp_path, m
     def interrupt(*arguments, **options):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("mqap._experiment.runner.store_run", interrupt)
+    monkeypatch.setattr("mqap._study.runner.store_run", interrupt)
     experiment = mqap.Experiment({"p": random_problem(5)}, ["MPLS"], evaluations="paper")
     with pytest.raises(KeyboardInterrupt):
         experiment.run(tmp_path, workers=1, progress=False)

@@ -4,44 +4,42 @@ import importlib as _importlib
 import typing as _typing
 
 from mqap import restarts, weights
-from mqap._algorithm import Algorithm, LocalSearch, Pareto, Scalarized
 from mqap._algorithms import Exhaustive, Hybrid, TabuSearch
-from mqap._archive import Archive
+from mqap._algorithms.base import Algorithm, LocalSearch, Pareto, Scalarized
+from mqap._algorithms.paper import MASLS, MDSLS, MGSLS, MPLS, MSLS, SASLS, SDSLS, SGSLS, SPLS, SSLS
+from mqap._algorithms.progress import Progress
+from mqap._algorithms.solve import local_search, solve
 from mqap._core import __version__
-from mqap._dominance import dominates, weakly_dominates
-from mqap._presets import MASLS, MDSLS, MGSLS, MPLS, MSLS, SASLS, SDSLS, SGSLS, SPLS, SSLS
-from mqap._problem import PrecisionWarning, Problem
-from mqap._progress import Progress
-from mqap._result import Result
-from mqap._solve import local_search, solve
-from mqap._trace import Trace
-from mqap._versions import show_versions
+from mqap._model.archive import Archive
+from mqap._model.dominance import dominates, weakly_dominates
+from mqap._model.problem import PrecisionWarning, Problem
+from mqap._model.result import Result
+from mqap._model.solution import Comparison, Solution
+from mqap._model.trace import Trace
+from mqap._support.versions import show_versions
 
 # Loaded on first use, which keeps `import mqap` quick.
 _LAZY_MODULES = ("analysis", "indicators", "instances", "plot")
 _LAZY_NAMES = {
-    "Comparison": "_choose",
-    "Experiment": "_experiment.experiment",
-    "PaperBudget": "_experiment.budget",
-    "Solution": "_choose",
-    "Study": "_experiment.study",
-    "StudyWarning": "_experiment.records",
+    "Experiment": "_study.experiment",
+    "PaperBudget": "_study.budget",
+    "Study": "_study.study",
+    "StudyWarning": "_study.records",
     "hypervolume": "indicators",
-    "read": "_io",
-    "read_tables": "_tables",
+    "read": "_io.problems",
+    "read_tables": "_io.tables",
 }
 
 if _typing.TYPE_CHECKING:
     from mqap import analysis as analysis
     from mqap import indicators, instances
     from mqap import plot as plot
-    from mqap._choose import Comparison, Solution
-    from mqap._experiment.budget import PaperBudget
-    from mqap._experiment.experiment import Experiment
-    from mqap._experiment.records import StudyWarning
-    from mqap._experiment.study import Study
-    from mqap._io import read
-    from mqap._tables import read_tables
+    from mqap._io.problems import read
+    from mqap._io.tables import read_tables
+    from mqap._study.budget import PaperBudget
+    from mqap._study.experiment import Experiment
+    from mqap._study.records import StudyWarning
+    from mqap._study.study import Study
     from mqap.indicators import hypervolume
 else:
 

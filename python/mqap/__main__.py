@@ -1,6 +1,6 @@
 """`python -m mqap` is the `mqap` command."""
 
-from .cli import main
+from mqap.cli import main
 
 if __name__ == "__main__":
     main(prog_name="mqap")

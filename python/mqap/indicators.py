@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from mqap._points import Floats, Points, as_points, difference, numbers, ranks, stack
+from mqap._model.points import Floats, Points, as_points, difference, numbers, ranks, stack
 
 __all__ = [
     "Normalisation",

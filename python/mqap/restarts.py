@@ -5,20 +5,22 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from mqap import _checks, _core, _pieces
-from mqap._arrays import assignments, shape_of
-from mqap._problem import Problem, require_problem
+from mqap import _core
+from mqap._model import parameters
+from mqap._model.problem import Problem, require_problem
+from mqap._support import checks
+from mqap._support.arrays import assignments, shape_of
 
 __all__ = ["Random", "Stochastic", "distance", "mutate", "path_guided", "random"]
 
 
 @dataclass(frozen=True)
-class Random(_pieces.Parameters):
+class Random(parameters.Parameters):
     """A random assignment each time: the paper's multi-restart."""
 
 
 @dataclass(frozen=True)
-class Stochastic(_pieces.StochasticParameters):
+class Stochastic(parameters.StochasticParameters):
     """`random_restarts` random starts, then perturbed members of the archive.
 
     The perturbation is `mutate` with probability `p_mutation`, and else `path_guided`. Its size
@@ -26,26 +28,26 @@ class Stochastic(_pieces.StochasticParameters):
     """
 
 
-def random(problem: Problem, seed: _checks.Seed = None) -> NDArray[np.int64]:
+def random(problem: Problem, seed: checks.Seed = None) -> NDArray[np.int64]:
     """A random assignment that obeys the problem's `allowed`."""
-    return require_problem(problem)._native.random(_checks.seed_of(seed))
+    return require_problem(problem)._native.random(checks.seed_of(seed))
 
 
-def mutate(p: ArrayLike, q: int, seed: _checks.Seed = None) -> NDArray[np.int64]:
+def mutate(p: ArrayLike, q: int, seed: checks.Seed = None) -> NDArray[np.int64]:
     """Move `q` random facilities round one cycle, so that exactly `q` positions change."""
     permutation = _permutation(p, "p")
-    return _core.mutate(permutation, _size(q, permutation), _checks.seed_of(seed))
+    return _core.mutate(permutation, _size(q, permutation), checks.seed_of(seed))
 
 
 def path_guided(
-    p: ArrayLike, other: ArrayLike, q: int, seed: _checks.Seed = None
+    p: ArrayLike, other: ArrayLike, q: int, seed: checks.Seed = None
 ) -> NDArray[np.int64]:
     """Make q - 1 exchanges on `p`, each of which puts a facility where `other` has it.
 
     Parents closer than q + 2 get a mutation instead.
     """
     first, second = _pair(p, other)
-    return _core.path_guided(first, second, _size(q, first), _checks.seed_of(seed))
+    return _core.path_guided(first, second, _size(q, first), checks.seed_of(seed))
 
 
 def distance(p: ArrayLike, other: ArrayLike) -> int:
@@ -70,4 +72,4 @@ def _pair(p: ArrayLike, other: ArrayLike) -> tuple[NDArray[np.int64], NDArray[np
 
 
 def _size(q: int, permutation: NDArray[np.int64]) -> int:
-    return _checks.whole(q, "q", 2, len(permutation))
+    return checks.whole(q, "q", 2, len(permutation))

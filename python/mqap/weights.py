@@ -16,9 +16,11 @@ from typing import Any, Protocol, runtime_checkable
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from mqap import _checks, _core, _pieces
-from mqap._arrays import finite_array, weight_vector, weight_vectors
-from mqap._frozen import assign
+from mqap import _core
+from mqap._model import parameters
+from mqap._support import checks
+from mqap._support.arrays import finite_array, weight_vector, weight_vectors
+from mqap._support.frozen import assign
 
 __all__ = [
     "Dichotomic",
@@ -48,23 +50,23 @@ class Strategy(Protocol):
         """Hear whether the search with `weights` (scaled to sum to 1) improved the archive."""
 
 
-class _BuiltIn(_pieces.Parameters):
+class _BuiltIn(parameters.Parameters):
     _state: _core.Strategy | None = None
 
-    def ask(self, front: ArrayLike, rng: _checks.Seed = None) -> NDArray[np.float64]:
+    def ask(self, front: ArrayLike, rng: checks.Seed = None) -> NDArray[np.float64]:
         """The next weights, given the (r, m) costs of a front, which may have no rows."""
         costs = finite_array(front, "front")
         if costs.ndim != 2:
             raise ValueError(f"front must have shape (r, m), not {costs.shape}")
-        m = _checks.whole(costs.shape[1], "the number of objectives", most=_core.MAX_OBJECTIVES)
+        m = checks.whole(costs.shape[1], "the number of objectives", most=_core.MAX_OBJECTIVES)
         if costs.dtype.kind == "f":
             # The core compares integers, and one scale for all objectives keeps directions.
             costs = np.rint(costs / (np.abs(costs).max(initial=0) or 1) * 2**62)
         if self._state is None:
             kind = next(kind for kind in _BUILT_IN if isinstance(self, kind))
-            settings = {**_pieces.settings(self), "name": kind.__name__}
+            settings = {**parameters.settings(self), "name": kind.__name__}
             assign(self, _state=_core.Strategy(settings, m))
-        return self._started().ask(costs.astype(np.int64), _checks.seed_of(rng))
+        return self._started().ask(costs.astype(np.int64), checks.seed_of(rng))
 
     def tell(self, weights: ArrayLike, improved: bool) -> None:
         """Charge a trial to the weights that `ask` gave last."""
@@ -80,12 +82,12 @@ class _BuiltIn(_pieces.Parameters):
 
 
 @dataclass(frozen=True)
-class Uniform(_BuiltIn, _pieces.LatticeParameters):
+class Uniform(_BuiltIn, parameters.LatticeParameters):
     """One weight vector of the starting set, uniformly at random."""
 
 
 @dataclass(frozen=True)
-class Pursuit(_BuiltIn, _pieces.PursuitParameters):
+class Pursuit(_BuiltIn, parameters.PursuitParameters):
     """Adaptive pursuit over the starting set (Algorithms 2 and 4).
 
     After each trial `P_i += beta * (target - P_i)`. Among l weights the target is
@@ -105,7 +107,7 @@ class Pursuit(_BuiltIn, _pieces.PursuitParameters):
 
 
 @dataclass(frozen=True)
-class Genetic(_BuiltIn, _pieces.GeneticParameters):
+class Genetic(_BuiltIn, parameters.GeneticParameters):
     """Weights that evolve from the starting set (Algorithms 5 and 6).
 
     Each is first played `initial_plays` times. Then a child comes from `rotate` with
@@ -134,12 +136,12 @@ _BUILT_IN = (Uniform, Pursuit, Genetic, Dichotomic)
 
 def lattice(n_objectives: int, n_weights: int = 11) -> NDArray[np.float64]:
     """The smallest simplex lattice with at least max(n_weights, m + 1) points, as (l, m)."""
-    m = _checks.whole(n_objectives, "n_objectives", most=_core.MAX_OBJECTIVES)
+    m = checks.whole(n_objectives, "n_objectives", most=_core.MAX_OBJECTIVES)
     return _core.lattice(m, Uniform(n_weights=n_weights).n_weights)
 
 
 def rotate(
-    w: ArrayLike, others: ArrayLike, seed: _checks.Seed = None, *, variance: float = 0.05
+    w: ArrayLike, others: ArrayLike, seed: checks.Seed = None, *, variance: float = 0.05
 ) -> NDArray[np.float64]:
     """Turn `w` about the mean of the other parents by `z * pi / 2`, with z ~ N(0, variance).
 
@@ -149,14 +151,14 @@ def rotate(
 
 
 def translate(
-    w: ArrayLike, others: ArrayLike, seed: _checks.Seed = None, *, variance: float = 0.05
+    w: ArrayLike, others: ArrayLike, seed: checks.Seed = None, *, variance: float = 0.05
 ) -> NDArray[np.float64]:
     """Move `w` by `z * |w - c|` along each vector of a basis; c is the mean of all parents."""
     return _core.translate(*_parents(w, others), *_randomness(variance, seed))
 
 
 def mutate(
-    w: ArrayLike, seed: _checks.Seed = None, *, variance: float = 0.05
+    w: ArrayLike, seed: checks.Seed = None, *, variance: float = 0.05
 ) -> NDArray[np.float64]:
     """Add a fresh z ~ N(0, variance) to each weight."""
     return _core.mutate_weights(weight_vector(w, "w").tolist(), *_randomness(variance, seed))
@@ -168,5 +170,5 @@ def _parents(w: ArrayLike, others: ArrayLike) -> tuple[list[float], list[list[fl
     return main.tolist(), weight_vectors(rows, "others", len(main))
 
 
-def _randomness(variance: float, seed: _checks.Seed) -> tuple[float, int]:
-    return _pieces.checked_variance(variance), _checks.seed_of(seed)
+def _randomness(variance: float, seed: checks.Seed) -> tuple[float, int]:
+    return parameters.checked_variance(variance), checks.seed_of(seed)

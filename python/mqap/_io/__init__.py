@@ -1,5 +1,1 @@
-"""Reading and writing files."""
-
-from .problems import is_workbook, locate, read
-
-__all__ = ["is_workbook", "locate", "read"]
+"""Reading and writing files, and handing problems and results to other libraries."""

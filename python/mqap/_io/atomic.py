@@ -7,7 +7,7 @@ import shutil
 from collections.abc import Iterator
 from pathlib import Path
 
-from .text import PathLike
+from mqap._io.text import PathLike
 
 
 def write_atomic(path: PathLike, data: bytes | str) -> None:

@@ -5,11 +5,11 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from .._core import MAX_LOCATIONS, MAX_OBJECTIVES
-from .._problem import Problem
-from .numbers import parse_number, parse_numbers, quoted
-from .runsets import format_rows
-from .text import PathLike, decode
+from mqap._core import MAX_LOCATIONS, MAX_OBJECTIVES
+from mqap._io.numbers import parse_number, parse_numbers, quoted
+from mqap._io.runsets import format_rows
+from mqap._io.text import PathLike, decode
+from mqap._model.problem import Problem
 
 _HEAD_BYTES = 1 << 16
 _FIRST_LINE = re.compile(r"\S.*")

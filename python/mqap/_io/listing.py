@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from .._problem import Problem
-from .numbers import Number
+from mqap._io.numbers import Number
+from mqap._model.problem import Problem
 
 _REAL_TOLERANCE = 1e-12  # Of the sum of the terms' magnitudes.
 

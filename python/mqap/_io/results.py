@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._extras import require
-from .._result import Result
-from .._solution import Solution, objective_labels
-from . import sheets
-from .atomic import check_writable, write_atomic
-from .runsets import format_rows
-from .text import PathLike, read_text
+from mqap._io import sheets
+from mqap._io.atomic import check_writable, write_atomic
+from mqap._io.runsets import format_rows
+from mqap._io.text import PathLike, read_text
+from mqap._model.result import Result
+from mqap._model.solution import Solution, objective_labels
+from mqap._support.extras import require
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -87,10 +87,8 @@ def _layouts(result: Result) -> list[dict[str, Any]]:
 
 def load(path: PathLike) -> Result:
     """The result in a JSON file."""
-    from .problems import is_workbook
-
     source = os.fspath(path)
-    return loads("" if is_workbook(path) else read_text(path), source)
+    return loads("" if sheets.is_workbook(path) else read_text(path), source)
 
 
 def loads(text: str, source: str) -> Result:

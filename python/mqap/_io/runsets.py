@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .atomic import write_atomic
-from .numbers import Number, exact_array, parse_number
-from .text import PathLike, read_text
+from mqap._io.atomic import write_atomic
+from mqap._io.numbers import Number, exact_array, parse_number
+from mqap._io.text import PathLike, read_text
 
 
 def read_run_sets(path: PathLike) -> list[NDArray[Any]]:

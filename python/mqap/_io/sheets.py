@@ -4,10 +4,12 @@ import io
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
+from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from .._extras import require
+from mqap._io.text import PathLike
+from mqap._support.extras import require
 
 Rows = Iterable[Sequence[str | int | float]]
 
@@ -16,6 +18,15 @@ _FORMULA = re.compile(r"'*(?:\s*[=+\-@]|[\t\r])")
 _SHEET_ROWS = 1 << 20
 _CELL_CHARACTERS = 32767
 _EXACT_IN_SPREADSHEET = 10**15  # Spreadsheets keep 15 digits.
+# A zip archive (.xlsx, .ods), and the container of the older .xls.
+WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+def is_workbook(path: PathLike) -> bool:
+    if not Path(path).is_file():  # Looking into a pipe would use up its first bytes.
+        return False
+    with Path(path).open("rb") as file:
+        return file.read(4) in WORKBOOK_MARKS
 
 
 def protect(name: str) -> str:

@@ -8,16 +8,16 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import compress, count
 from pathlib import Path
 
-from .._core import MAX_LOCATIONS, MAX_OBJECTIVES
-from .._problem import Problem
-from .._solution import objective_labels
-from .._tables.names import key
-from .._tables.xlsx import Workbook
-from .listing import Listing
-from .numbers import Number, parse_number, quoted
-from .results import FRONT_SHEET, LAYOUT_HEADER, LAYOUT_SHEET, facility_labels
-from .sheets import unprotect
-from .text import PathLike
+from mqap._core import MAX_LOCATIONS, MAX_OBJECTIVES
+from mqap._io.listing import Listing
+from mqap._io.numbers import Number, parse_number, quoted
+from mqap._io.results import FRONT_SHEET, LAYOUT_HEADER, LAYOUT_SHEET, facility_labels
+from mqap._io.sheets import unprotect
+from mqap._io.tables.names import key
+from mqap._io.tables.xlsx import Workbook
+from mqap._io.text import PathLike
+from mqap._model.problem import Problem
+from mqap._model.solution import objective_labels
 
 Row = tuple[str, list[str]]  # Its place in the file, and its cells.
 

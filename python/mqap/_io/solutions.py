@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from .._problem import Problem
-from . import results, solution_tables
-from .listing import Listing
-from .numbers import Number, parse_number
-from .problems import is_workbook
-from .text import PathLike, decode
+from mqap._io import results, solution_tables
+from mqap._io.listing import Listing
+from mqap._io.numbers import Number, parse_number
+from mqap._io.sheets import is_workbook
+from mqap._io.text import PathLike, decode
+from mqap._model.problem import Problem
 
 _COMMENT = re.compile(r"^[ \t]*#.*", re.MULTILINE)
 _NUMERIC = str.maketrans("", "", "0123456789+-.eE,\N{MINUS SIGN}")

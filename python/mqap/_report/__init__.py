@@ -1,5 +1,1 @@
-"""A study as one self-contained web page."""
-
-from mqap._report.sections import write_report
-
-__all__ = ["write_report"]
+"""Documents made from a study: its web page, and the verdicts on the paper's claims."""

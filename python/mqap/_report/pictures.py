@@ -7,16 +7,13 @@ import io
 from collections.abc import Callable, Iterator
 from functools import partial
 from statistics import fmean
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mqap import plot
-from mqap._result import Result
+from mqap._model.result import Result
+from mqap._study.study import Study
 from mqap.analysis._scores import Scores
-
-if TYPE_CHECKING:
-    from mqap._experiment.study import Study
 
 _MOST_ALGORITHMS = 12
 _MOST_TRACES = 15

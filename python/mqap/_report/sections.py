@@ -7,18 +7,16 @@ from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from statistics import fmean
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from mqap._extras import require
 from mqap._io.atomic import check_writable, write_atomic
 from mqap._report import page
 from mqap._report.pictures import pictures
+from mqap._study.study import Study
+from mqap._support.extras import require
 from mqap.analysis._samples import Samples
 from mqap.analysis._scores import INDICATORS, Scores
 from mqap.analysis._statistics import scipy_stats
-
-if TYPE_CHECKING:
-    from mqap._experiment.study import Study
 
 _SCALE = (
     "On each problem, every objective is scaled to [0, 1] by its least and greatest value over the "

@@ -11,14 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mqap import indicators
-from mqap._extras import require
-from mqap._points import Floats
+from mqap._model.points import Floats
+from mqap._study.study import Study
+from mqap._support.extras import require
 from mqap.indicators import _REFERENCE, Normalisation
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from mqap._experiment.study import Study
 
 
 class Indicator(NamedTuple):
@@ -128,8 +127,6 @@ class Scores:
 
 
 def problem_labels(study: Study) -> list[str]:
-    from mqap._experiment.study import Study
-
     if not isinstance(study, Study):
         raise TypeError(f"expected a Study, as from Study.load(directory), not {study!r}")
     return list(study.problems)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mqap._extras import require
+from mqap._support.extras import require
 
 Sample = Sequence[float]
 

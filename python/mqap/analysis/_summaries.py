@@ -2,15 +2,11 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
+from mqap._study.study import Study
 from mqap.analysis._samples import Samples
 from mqap.analysis._scores import Scores, problem_labels
 from mqap.analysis._statistics import scipy_stats
 from mqap.analysis._table import Table
-
-if TYPE_CHECKING:
-    from mqap._experiment.study import Study
 
 
 def table(

@@ -11,8 +11,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from mqap._extras import require
 from mqap._io.atomic import write_atomic
+from mqap._support.extras import require
 from mqap.analysis import _markup
 
 if TYPE_CHECKING:

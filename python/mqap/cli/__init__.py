@@ -71,7 +71,7 @@ class _Commands(click.Group):
 
 def _print_version(ctx: click.Context, _: click.Parameter, wanted: bool) -> None:
     if wanted and not ctx.resilient_parsing:
-        from .. import __version__
+        from mqap._core import __version__
 
         click.echo(f"mqap {__version__}")
         ctx.exit()

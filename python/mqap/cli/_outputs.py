@@ -5,9 +5,9 @@ import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from .._extras import require
-from .._io.atomic import check_writable, write_atomic
-from .._result import Result
+from mqap._io.atomic import check_writable, write_atomic
+from mqap._model.result import Result
+from mqap._support.extras import require
 
 
 def check_distinct(outputs: Iterable[str], inputs: Iterable[object]) -> None:
@@ -39,7 +39,7 @@ def check_plot(path: str) -> None:
 def save_plot(result: Result, path: str) -> None:
     from matplotlib.figure import Figure  # Not pyplot, which may look for a display.
 
-    from .. import plot
+    from mqap import plot
 
     figure = Figure(figsize=(7, 5), layout="constrained")
     plot.front(result, ax=figure.add_subplot())

@@ -7,11 +7,11 @@ from typing import Any
 import click
 import numpy as np
 
-from .. import _choose
-from .._io.numbers import Number, parse_number
-from .._problem import Problem
-from .._result import Result
-from .._solution import Solution, format_cost, objective_labels
+from mqap._io.numbers import Number, parse_number
+from mqap._model import choose
+from mqap._model.problem import Problem
+from mqap._model.result import Result
+from mqap._model.solution import Solution, format_cost, objective_labels
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class Pick:
     choose: Callable[[Result], Solution]
 
 
-KNEE = Pick("Knee", _choose.knee)
+KNEE = Pick("Knee", Result.knee)
 
 
 def parse_pick(
@@ -39,12 +39,12 @@ def parse_pick(
             if "=" in weights
             else [parse_number(item.strip(), "--weights") for item in items]
         )
-        shares = _choose.check_weights(given, labels)
-        return Pick(f"Best for weights {weights}", lambda r: _choose.by_weights(r, shares))
+        shares = choose.check_weights(given, labels)
+        return Pick(f"Best for weights {weights}", lambda r: r.by_weights(shares))
     if best is not None:
         target, limits = _objective(best, labels), _by_objective(caps, labels, "--cap")
         title = f"Best in {labels[target]}" + " under the caps" * bool(caps)
-        return Pick(title, lambda result: _choose.best(result, target, _as_shown(result, limits)))
+        return Pick(title, lambda result: result.best(target, _as_shown(result, limits)))
     return KNEE if knee else None
 
 
@@ -62,7 +62,7 @@ def _as_shown(result: Result, caps: dict[int, Number]) -> dict[int, Number]:
 
 def _objective(word: str, labels: Sequence[str]) -> int:
     is_index = word.isdecimal() and word not in labels
-    return _choose.objective_index(int(word) if is_index else word, labels)
+    return choose.objective_index(int(word) if is_index else word, labels)
 
 
 def _by_objective(items: Sequence[str], labels: Sequence[str], option: str) -> dict[int, Number]:

@@ -4,9 +4,9 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from .._problem import Problem
-from .._result import Result
-from .._solution import Solution, aligned, format_cost, objective_labels
+from mqap._model.problem import Problem
+from mqap._model.result import Result
+from mqap._model.solution import Solution, aligned, format_cost, objective_labels
 
 _STOPS = {
     "complete": "complete: the front is exact",

@@ -7,12 +7,12 @@ import click
 import numpy as np
 from numpy.typing import NDArray
 
-from .._fronts import non_dominated
-from .._io.listing import Listing
-from .._io.solutions import read_solutions
-from .._solution import aligned, objective_labels
-from ._summary import cost_ranges
-from .tables import load_problem, table_options
+from mqap._io.listing import Listing
+from mqap._io.solutions import read_solutions
+from mqap._model.fronts import non_dominated
+from mqap._model.solution import aligned, objective_labels
+from mqap.cli._summary import cost_ranges
+from mqap.cli.tables import load_problem, table_options
 
 _MOST_SHOWN = 10
 

@@ -7,10 +7,10 @@ from typing import Any, TypeVar
 
 import click
 
-from mqap._experiment.description import read_description
-from mqap._experiment.experiment import Experiment
-from mqap._experiment.study import Study
-from mqap._extras import require
+from mqap._study.description import read_description
+from mqap._study.experiment import Experiment
+from mqap._study.study import Study
+from mqap._support.extras import require
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 

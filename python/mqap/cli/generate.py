@@ -4,10 +4,10 @@ from typing import Any
 
 import click
 
-from .. import instances
-from .._io.atomic import check_writable, write_atomic
-from .._io.instance import format_instance
-from .._problem import Problem
+from mqap import instances
+from mqap._io.atomic import check_writable, write_atomic
+from mqap._io.instance import format_instance
+from mqap._model.problem import Problem
 
 _UNIFORM_OPTIONS = ("n", "objectives", "correlation", "seed")
 

@@ -7,9 +7,9 @@ import click
 
 from mqap._core import MAX_LOCATIONS
 from mqap._io.atomic import write_atomic
-from mqap._paper import design
-from mqap._paper.text import document
-from mqap._paper.volumes import measure
+from mqap._report.paper.text import document
+from mqap._report.paper.volumes import measure
+from mqap._study import paper as design
 from mqap.analysis._statistics import scipy_stats
 from mqap.cli.experiment import executor_options, run_experiment
 

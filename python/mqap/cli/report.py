@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from mqap._experiment.study import Study
+from mqap._study.study import Study
 
 
 @click.command("report")

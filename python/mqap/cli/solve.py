@@ -7,17 +7,17 @@ from typing import Any
 
 import click
 
-from .._algorithms import BY_NAME, from_name
-from .._io import results
-from .._io.solutions import read_solutions
-from .._problem import Problem
-from .._result import Result
-from .._solve import solve
-from . import INTERRUPTED, _outputs, describe
-from ._interrupts import guarded_interrupts
-from ._picking import KNEE, Pick, parse_pick
-from ._summary import layout_summary, run_summary
-from .tables import load_problem, problem_options
+from mqap._algorithms import BY_NAME, from_name
+from mqap._algorithms.solve import solve
+from mqap._io import results
+from mqap._io.solutions import read_solutions
+from mqap._model.problem import Problem
+from mqap._model.result import Result
+from mqap.cli import INTERRUPTED, _outputs, describe
+from mqap.cli._interrupts import guarded_interrupts
+from mqap.cli._picking import KNEE, Pick, parse_pick
+from mqap.cli._summary import layout_summary, run_summary
+from mqap.cli.tables import load_problem, problem_options
 
 _SEARCH_OPTIONS = ("evaluations", "restarts", "seconds", "seed", "threads", "max_points")
 

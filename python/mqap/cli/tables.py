@@ -6,8 +6,9 @@ from typing import Any, TypeVar
 
 import click
 
-from .._io.problems import is_workbook, locate, read
-from .._problem import Problem
+from mqap._io.problems import locate, read
+from mqap._io.sheets import is_workbook
+from mqap._model.problem import Problem
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 _NAMED_FILE = "[OBJECTIVE=]FILE"
@@ -61,7 +62,7 @@ def problem_options(command: _Command) -> _Command:
 
 def load_problem(problem: str | None = None, *, quiet: bool = False, **options: Any) -> Problem:
     """The problem that the options describe. Says how each table was read, unless `quiet`."""
-    from .. import _tables
+    from mqap._io import tables
 
     given = {key: value for key, value in options.items() if value not in (None, False, ())}
     if "pin" in given:
@@ -74,18 +75,18 @@ def load_problem(problem: str | None = None, *, quiet: bool = False, **options: 
             raise click.UsageError("give a PROBLEM, or tables with --distances and --flows")
         for key in given.keys() & ("distances", "flows", "linear"):
             given[key] = _named_files(given[key])
-        return _tables.read_tables(**given, report=report)
+        return tables.read_tables(**given, report=report)
 
     _refuse(given, _TABLES, f"{problem} holds the whole problem")
     path = os.path.expanduser(problem)
     if is_workbook(path):
-        return _tables.read_workbook(path, **given, report=report)
+        return tables.read_workbook(path, **given, report=report)
     _refuse(given, ("mirror", "metric", "decimal"), f"{problem} is not a table")
     if "encoding" in given and os.path.isfile(path):
         found = read(path, encoding=given["encoding"])
     else:
         found = locate(problem)
-    return _tables.amend(found, **given, report=report) if given.keys() - {"encoding"} else found
+    return tables.amend(found, **given, report=report) if given.keys() - {"encoding"} else found
 
 
 def _refuse(given: dict[str, Any], keys: Sequence[str], reason: str) -> None:

@@ -1,6 +1,6 @@
 """The generators of Knowles and Corne, and the published instances that they give again."""
 
-from ._catalogue import get, names
-from ._generators import real_like, uniform
+from mqap.instances._catalogue import get, names
+from mqap.instances._generators import real_like, uniform
 
 __all__ = ["get", "names", "real_like", "uniform"]

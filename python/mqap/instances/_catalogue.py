@@ -6,8 +6,8 @@ import re
 from functools import cache
 from pathlib import Path
 
-from .._problem import Problem
-from ._generators import real_like, uniform
+from mqap._model.problem import Problem
+from mqap.instances._generators import real_like, uniform
 
 
 def names() -> list[str]:

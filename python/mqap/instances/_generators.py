@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import real, whole
-from .._core import MAX_LOCATIONS, MAX_OBJECTIVES
-from .._problem import Problem
-from ._draws import correlated, draws
+from mqap._core import MAX_LOCATIONS, MAX_OBJECTIVES
+from mqap._model.problem import Problem
+from mqap._support.checks import real, whole
+from mqap.instances._draws import correlated, draws
 
 DEFAULT_SEED = 23453464
 

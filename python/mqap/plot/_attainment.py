@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from mqap._points import Floats, Points, as_points, numbers
+from mqap._model.points import Floats, Points, as_points, numbers
 from mqap.plot._axes import AS_TEXT, axes, colour, label_costs, legend, objective_names, runs_of
 
 if TYPE_CHECKING:

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from mqap._extras import require
-from mqap._solution import objective_labels
+from mqap._model.solution import objective_labels
+from mqap._support.extras import require
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from mqap._points import Floats
-from mqap._result import Result
+from mqap._model.points import Floats
+from mqap._model.result import Result
 from mqap.analysis._scores import needs_estimate, unit_hypervolume
 from mqap.indicators import Normalisation
 from mqap.plot._axes import AS_TEXT, GREY, axes, colour, dashes, legend, objective_names, runs_of

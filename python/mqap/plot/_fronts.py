@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mqap._points import Points, as_points
+from mqap._model.points import Points, as_points
 from mqap.indicators import Normalisation
 from mqap.plot._axes import (
     AS_TEXT,

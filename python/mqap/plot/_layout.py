@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mqap._choose import objective_index
-from mqap._points import Floats
-from mqap._problem import Problem
+from mqap._model.choose import objective_index
+from mqap._model.points import Floats
+from mqap._model.problem import Problem
 from mqap.plot._axes import AS_TEXT, GREY, axes, objective_names
 
 if TYPE_CHECKING:

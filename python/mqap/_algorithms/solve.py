@@ -1,0 +1,266 @@
+"""`solve`: check the arguments, make one call into the core, and wrap what it found."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from mqap import _core
+from mqap._algorithms import Exhaustive, Hybrid, TabuSearch, from_name
+from mqap._algorithms.base import Algorithm, LocalSearch, Pareto, Scalarized
+from mqap._algorithms.plugin import Plugin
+from mqap._algorithms.progress import Observer, Progress, observer
+from mqap._algorithms.start import Start, checked_start
+from mqap._model import fronts, parameters
+from mqap._model.problem import Layout, Problem, require_problem
+from mqap._model.result import Result
+from mqap._model.trace import Trace
+from mqap._support import checks
+from mqap._support.arrays import weight_vector
+from mqap._support.frozen import seal
+from mqap.weights import _BUILT_IN
+
+_KINDS = (LocalSearch, Hybrid, TabuSearch, Exhaustive)
+
+
+def solve(
+    problem: Problem,
+    algorithm: Algorithm | str | None = None,
+    *,
+    evaluations: float | None = None,
+    restarts: int | None = None,
+    seconds: float | None = None,
+    seed: int | None = None,
+    threads: int = 1,
+    start: Start | None = None,
+    max_points: int | None = None,
+    progress: bool | Observer = False,
+) -> Result:
+    """Search for the problem's Pareto front.
+
+    The first budget that is reached stops the run; without one, a counted default applies. The
+    same seed, counted budget and number of threads give the same result. Ctrl-C raises a
+    KeyboardInterrupt whose `result` holds the front so far, or None if the search had not begun.
+
+    Args:
+        algorithm: an algorithm or its name; by default `Hybrid()`.
+        evaluations: neighbours to evaluate; passed by less than one neighbourhood.
+        restarts: local searches to run, the first included.
+        seconds: wall time, set-up included.
+        seed: drawn, and kept in the result, if not given.
+        threads: for `Hybrid` and `TabuSearch`.
+        start: what to improve on: a result of this problem, a layout, or several of them.
+        max_points: shorthand for the algorithm's parameter of that name.
+        progress: True shows a bar. A function is called with a `Progress` about 25 times a
+            second, and ends the run by raising.
+    """
+    began = time.perf_counter()
+    require_problem(problem)
+    algorithm = checked_algorithm(algorithm)
+    if max_points is not None:
+        algorithm = replace(algorithm, max_points=max_points)
+    call = _Call(
+        problem=problem,
+        kind=next(kind for kind in _KINDS if isinstance(algorithm, kind)).__name__,
+        name=algorithm.name,
+        parameters=algorithm.parameters,
+        budget=checked_budget(evaluations, restarts, seconds),
+        seed=checks.seed_of(seed),
+        threads=checks.whole(threads, "threads"),
+        start=None if start is None else checked_start(problem, start),
+        began=began,
+    )
+    strategy = algorithm.weights if isinstance(algorithm, LocalSearch) else None
+    if strategy is not None and type(strategy) not in _BUILT_IN:
+        call.plugin = Plugin(strategy, call.seed)
+    return call.execute(progress)
+
+
+def local_search(
+    problem: Problem,
+    start: Layout,
+    weights: ArrayLike | None = None,
+    seed: int | None = None,
+    *,
+    scalarization: str = "linear",
+    explore: str = "random",
+    epsilon: float = 1.0,
+) -> Result:
+    """One local search from `start` to its end: Algorithm 1, or with `weights` Algorithm 3.
+
+    The result holds the search's private archive. The keywords are those of `Scalarized`.
+    """
+    began = time.perf_counter()
+    assignment = require_problem(problem)._layout(start, "start")
+    search: Pareto | Scalarized = Scalarized(scalarization, explore, epsilon)
+    fixed = None
+    if weights is not None:
+        vector = weight_vector(weights, "weights", problem.n_objectives)
+        fixed = {"name": "Fixed", "weights": vector.tolist()}
+    elif search == Scalarized():
+        search = Pareto()
+    else:
+        raise ValueError("scalarization, explore and epsilon apply only when weights are given")
+    return _Call(
+        problem=problem,
+        kind="Once",
+        name="local_search",
+        parameters={"search": parameters.settings(search), "weights": fixed},
+        seed=checks.seed_of(seed),
+        start=checked_start(problem, assignment),
+        began=began,
+    ).execute()
+
+
+def checked_algorithm(algorithm: object) -> Algorithm:
+    if algorithm is None:
+        return Hybrid()
+    if isinstance(algorithm, str):
+        return from_name(algorithm)
+    if isinstance(algorithm, _KINDS):
+        return algorithm
+    if isinstance(algorithm, type) and issubclass(algorithm, _KINDS):
+        raise TypeError(f"algorithm must be an instance: write {algorithm.__name__}()")
+    raise TypeError(f"algorithm must be one such as mqap.SPLS(), or its name, not {algorithm!r}")
+
+
+def checked_budget(
+    evaluations: float | None = None, restarts: int | None = None, seconds: float | None = None
+) -> dict[str, Any]:
+    """The limits that were given."""
+    budget: dict[str, Any] = {}
+    if evaluations is not None:
+        budget["evaluations"] = checks.whole(evaluations, "evaluations", most=None)
+    if restarts is not None:
+        budget["restarts"] = checks.whole(restarts, "restarts", most=None)
+    if seconds is not None:
+        budget["seconds"] = checks.real(seconds, "seconds", strict=True)
+    return budget
+
+
+@dataclass(kw_only=True)
+class _Call:
+    """Checked arguments. `kind` names the core's algorithm, and `name` is what users see."""
+
+    problem: Problem
+    kind: str
+    name: str
+    parameters: dict[str, Any]
+    seed: int
+    began: float
+    budget: dict[str, Any] = field(default_factory=dict)
+    threads: int = 1
+    start: NDArray[np.int64] | None = None
+    plugin: object = None
+
+    def execute(self, progress: bool | Observer = False) -> Result:
+        # The outcome stays in this object, so no interrupt can fall between it and a variable.
+        native, set_up = _core.Run(), 0.0
+        try:
+            with observer(progress, self.name) as report:
+                # The result needs the checksum, whose time for a large problem is part of set-up.
+                _ = self.problem.checksum
+                set_up = time.perf_counter() - self.began
+                native.execute(
+                    self.problem._native,
+                    (self.kind, self.parameters, self.plugin),
+                    self._options(set_up),
+                    None if report is None else partial(_report_progress, report, set_up),
+                )
+                return self._result(native, set_up)
+        except KeyboardInterrupt as interrupt:
+            build = partial(self._interrupted_result, native, set_up, time.perf_counter())
+            vars(interrupt)["result"] = _ResultOnDemand(build) if len(native) else None
+            raise
+
+    def _options(self, set_up: float) -> dict[str, Any]:
+        """Limits that no run can reach are lowered to ones that the core's types hold."""
+
+        def capped(count: int | None) -> int | None:
+            return None if count is None else min(count, 2**62)
+
+        seconds = self.budget.get("seconds")
+        return {
+            "evaluations": capped(self.budget.get("evaluations")),
+            "restarts": capped(self.budget.get("restarts")),
+            "seconds": None if seconds is None else min(max(seconds - set_up, 1e-9), 1e9),
+            "seed": self.seed,
+            "threads": self.threads,
+            "max_points": self.parameters.get("max_points"),
+            "start": self.start,
+        }
+
+    def _interrupted_result(self, native: _core.Run, set_up: float, ended: float) -> Result:
+        while True:
+            try:
+                return self._result(native, set_up, ended)
+            except KeyboardInterrupt:
+                continue  # A second Ctrl-C must not lose the front either.
+
+    def _result(
+        self, native: _core.Run, set_up: float, interrupted_at: float | None = None
+    ) -> Result:
+        problem = self.problem
+        objectives, permutations = native.front()
+        evaluations, restarts, own_reason, thinned = native.summary()
+        if self.start is not None and not problem.is_integer and self.kind != "Once":
+            objectives, permutations = self._with_start(self.start, objectives, permutations)
+        trace = native.trace()
+        trace["seconds"] += set_up
+        return Result(
+            objectives=seal(objectives),
+            permutations=seal(permutations),
+            evaluations=evaluations,
+            restarts=restarts,
+            seed=self.seed,
+            stop_reason=own_reason if interrupted_at is None else "interrupted",
+            thinned=thinned,
+            trace=Trace(**trace),
+            algorithm=self.name,
+            parameters=self.parameters,
+            budget=self.budget,
+            threads=self.threads,
+            problem_name=problem.name,
+            problem_checksum=problem.checksum,
+            facility_names=problem.facility_names,
+            location_names=problem.location_names,
+            objective_names=problem.objective_names,
+            seconds=(interrupted_at or time.perf_counter()) - self.began,
+        )
+
+    def _with_start(
+        self, start: NDArray[np.int64], objectives: NDArray[Any], permutations: NDArray[np.int64]
+    ) -> tuple[NDArray[Any], NDArray[np.int64]]:
+        """The search compares rounded costs, so it may have dropped a given point wrongly."""
+        costs = np.concatenate([self.problem.evaluate(start), objectives])
+        kept = fronts.non_dominated(costs)
+        if len(kept) > (self.parameters["max_points"] or len(kept)):
+            return objectives, permutations
+        return costs[kept], np.concatenate([start, permutations])[kept]
+
+
+def _report_progress(report: Observer, set_up: float, *figures: Any) -> None:
+    progress = Progress(*figures)
+    report(progress._replace(seconds=progress.seconds + set_up))
+
+
+class _ResultOnDemand(Result):
+    """Turns into the plain `Result` when it is first used.
+
+    Building one takes time in proportion to the front, which Ctrl-C must not wait for.
+    """
+
+    def __init__(self, build: Callable[[], Result]) -> None:
+        object.__setattr__(self, "_build", build)
+
+    def __getattribute__(self, name: str) -> Any:
+        state = object.__getattribute__(self, "__dict__")
+        if build := state.get("_build"):  # Another thread may have been first.
+            state.update(vars(build()))
+            object.__setattr__(self, "__class__", Result)
+            state.pop("_build", None)
+        return getattr(self, name)

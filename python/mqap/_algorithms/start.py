@@ -1,0 +1,49 @@
+"""The assignments that a warm start begins from."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mqap._model.problem import Layout, Problem
+from mqap._model.problem_input import is_named
+from mqap._model.result import Result
+from mqap._support.arrays import assignments, shape_of
+
+Start = Result | Layout | Iterable[Result | Layout]
+
+
+def checked_start(problem: Problem, start: Start) -> NDArray[np.int64] | None:
+    """(r, k) assignments that obey the mask, or None if there are none."""
+    rows = _rows(problem, list(start) if isinstance(start, Iterator) else start)
+    if problem.allowed is not None:
+        forbidden = np.argwhere(~problem.allowed[np.arange(problem.n_facilities), rows])
+        if len(forbidden):
+            row, facility = map(int, forbidden[0])
+            facilities, locations = problem._labels
+            raise ValueError(
+                f"start{f'[{row}]' if len(rows) > 1 else ''} puts {facilities.describe(facility)} "
+                f"at {locations.describe(int(rows[row, facility]))}, where it is not allowed"
+            )
+    return rows if len(rows) else None
+
+
+def _rows(problem: Problem, start: Any) -> NDArray[np.int64]:
+    k, shape = problem.n_facilities, shape_of(start)
+    if isinstance(start, Result):
+        start._require_problem(problem.checksum, "cannot start from")
+        return assignments(start.permutations, "start", k, problem.n_locations)
+    if isinstance(start, list | tuple) and any(map(_is_named, start)):
+        return np.concatenate([_rows(problem, item) for item in start])
+    if shape[:1] == (0,):
+        return np.empty((0, k), np.int64)
+    if len(shape) > 1:
+        return assignments(start, "start", k, problem.n_locations)
+    if not shape and not _is_named(start):
+        raise TypeError(f"start must be a Result or assignments, not {type(start).__name__}")
+    return problem._layout(start, "start")[None]
+
+
+def _is_named(item: Any) -> bool:
+    return isinstance(item, Result) or is_named(item)

@@ -1,0 +1,50 @@
+"""A problem as pymoo's algorithms take it."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mqap._model.problem import Problem
+from mqap._support.extras import require
+
+if TYPE_CHECKING:
+    _Base = Any
+else:
+    _Base = require("pymoo.core.problem", "pymoo").Problem
+
+
+class PymooProblem(_Base):  # type: ignore[misc]
+    """Variables are a permutation of all n locations, so pymoo's permutation operators apply.
+
+    The first k entries place the facilities, and the rest are the empty locations. Under a mask,
+    one constraint counts the facilities that are where they may not be.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(
+            n_var=problem.n_locations,
+            n_obj=problem.n_objectives,
+            n_ieq_constr=int(problem.allowed is not None),
+            xl=0,
+            xu=problem.n_locations - 1,
+            vtype=int,
+        )
+        self.problem = problem
+
+    def name(self) -> str:
+        return self.problem.name or "mQAP"
+
+    def _evaluate(self, x: NDArray[Any], out: dict[str, Any], *_: Any, **__: Any) -> None:
+        assignments = x[:, : self.problem.n_facilities]
+        try:
+            out["F"] = self.problem.evaluate(assignments).astype(np.float64)
+        except ValueError as error:
+            raise ValueError(
+                f"{error}. Give the algorithm permutation operators, such as pymoo's "
+                "PermutationRandomSampling, OrderCrossover and InversionMutation"
+            ) from None
+        if self.problem.allowed is not None:
+            facilities = np.arange(self.problem.n_facilities)
+            allowed = self.problem.allowed[facilities, assignments.astype(np.int64)]
+            out["G"] = (~allowed).sum(axis=1, keepdims=True).astype(np.float64)

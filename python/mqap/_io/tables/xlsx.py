@@ -1,0 +1,68 @@
+"""The sheets of an .xlsx workbook as grids."""
+
+import contextlib
+import io
+import zipfile
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from mqap import _core
+from mqap._io.tables.grid import Grid, without_blank_rows
+from mqap._io.tables.xlsx_check import Package, column_letters
+from mqap._support.extras import require
+
+
+@dataclass(eq=False)
+class SheetGrid(Grid):
+    first_column: int = 0
+
+    def place(self, row: int, column: int | None = None) -> str:
+        if column is None:
+            return super().place(row)
+        letters = column_letters(self.first_column + column)
+        return f"{self.source}, cell {letters}{self.row_numbers[row]}"
+
+
+class Workbook:
+    def __init__(self, data: bytes, source: str) -> None:
+        if not data.startswith(b"PK"):
+            raise ValueError(f"{source} is an .xls workbook or has a password; save it as .xlsx")
+        calamine = require("python_calamine", "excel")
+        self.source = source
+        with self._damage_named():
+            self._package = Package(zipfile.ZipFile(io.BytesIO(data)), source)
+            self._book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
+            self.titles: list[str] = [
+                sheet.name
+                for sheet in self._book.sheets_metadata
+                if sheet.typ == calamine.SheetTypeEnum.WorkSheet
+            ]
+
+    def grid(self, title: str, most_columns: int = _core.MAX_LOCATIONS + 1) -> SheetGrid:
+        source = f"{self.source}, sheet {title!r}"
+        with self._damage_named():
+            self._package.check(title, source, most_columns)
+            sheet = self._book.get_sheet_by_name(title)
+            cells, merged = sheet.to_python(), sheet.merged_cell_ranges or ()
+        top, left = sheet.start or (0, 0)
+        for (row, column), _ in merged:
+            inside = 0 <= row - top < len(cells) and 0 <= column - left < len(cells[0])
+            if inside and type(cells[row - top][column - left]) in (int, float):
+                raise ValueError(
+                    f"{source}, cell {column_letters(column)}{row + 1}: a number in merged cells "
+                    "may count for one of them or for all; unmerge them"
+                )
+        rows, numbers, empty = without_blank_rows(cells, top + 1)
+        return SheetGrid(source, rows, numbers, empty, first_column=left)
+
+    @contextlib.contextmanager
+    def _damage_named(self) -> Iterator[None]:
+        """Damage shows as many kinds of error, and as a panic, which is no `Exception`."""
+        try:
+            yield
+        except (KeyboardInterrupt, SystemExit, MemoryError):
+            raise
+        except BaseException as error:
+            if isinstance(error, ValueError) and str(error).startswith(self.source):
+                raise
+            raise ValueError(f"{self.source} is damaged, or is no workbook ({error})") from error

@@ -1,0 +1,170 @@
+"""Look through a workbook's XML for what calamine would not report.
+
+calamine lays a sheet out as a full rectangle, however few its cells, and gives errors and
+formulas without a value as empty cells, which would count as zeros.
+"""
+
+import posixpath
+import re
+import zipfile
+from collections.abc import Iterator
+from xml.etree import ElementTree
+
+from mqap import _core
+
+_CHUNK = 1 << 20
+_MOST_INDEX_BYTES = 1 << 24
+_MOST_PACKING = 200  # Sheets shrink to about a tenth.
+_SMALL_AREA = 1 << 21
+_LARGEST_AREA = (1 << 20) * (_core.MAX_OBJECTIVES + 4)  # The longest list, or the largest matrix.
+_MARGIN = 64  # For titles and names around a matrix.
+
+_PREFIX = re.compile(rb"<(\w+:)?worksheet\b")
+_DIMENSION = re.compile(rb"dimension\s+ref=[\"']([A-Z]+)(\d{1,12}):([A-Z]+)(\d{1,12})")
+_STRING_COUNT = re.compile(rb"uniqueCount=[\"'](\d{1,30})")
+_CELL = re.compile(rb"<c\s(?:[^>]*?\s)??r=[\"']([A-Za-z]+)(\d+)[^>/]*>")
+_ROW = re.compile(rb"<row\b(?:[^>]*?\sr=[\"'](\d+))?")
+_ERROR = re.compile(rb"<c(\s[^>]*?)t=[\"']e[\"']([^>/]*)>.*?(?:<v>([^<]*)|</c>)", re.DOTALL)
+_FORMULA = re.compile(rb"<c\b([^>]*)>\s*<f\b(?:[^>]*/>|[^>]*>[^<]*</f>)\s*(?:<v>([^<]*)|(<is>))?")
+_REFERENCE = re.compile(rb"\br=[\"'](\w+)")
+
+
+def column_number(letters: bytes) -> int:
+    number = 0
+    for letter in letters.upper()[:8]:
+        number = number * 26 + letter - ord("A") + 1
+    return number
+
+
+class Package:
+    """The parts of an .xlsx file."""
+
+    def __init__(self, archive: zipfile.ZipFile, source: str) -> None:
+        self._archive = archive
+        self._parts = {info.filename.replace("\\", "/").lower(): info for info in archive.filelist}
+        if "xl/workbook.xml" not in self._parts:
+            raise ValueError(f"{source} is not an .xlsx workbook; save it as one")
+        for name, info in self._parts.items():
+            if info.file_size > max(_MOST_INDEX_BYTES, _MOST_PACKING * info.compress_size):
+                raise ValueError(f"{source} unpacks to {info.file_size:,} bytes, beyond all limits")
+            if name.endswith("sharedstrings.xml"):
+                with archive.open(info) as part:
+                    claim = _STRING_COUNT.search(part.read(4096))
+                if claim and int(claim[1]) > info.file_size:
+                    raise ValueError(f"{source} is damaged: it claims more texts than it holds")
+        book = self._index("xl/workbook.xml")
+        targets = {
+            link.get("Id"): link.get("Target", "")
+            for link in self._index("xl/_rels/workbook.xml.rels")
+        }
+        self._sheets = {}
+        for sheet in book.iterfind(".//{*}sheet"):
+            link = next((value for name, value in sheet.items() if name.endswith("}id")), None)
+            target = targets[link]
+            path = target if target.startswith("xl/") else posixpath.join("xl", target)
+            self._sheets[sheet.get("name", "")] = posixpath.normpath(path).lstrip("/").lower()
+        settings = book.find(".//{*}calcPr")
+        self._never_calculated = settings is not None and settings.get("fullCalcOnLoad") == "1"
+
+    def _index(self, name: str) -> ElementTree.Element:
+        with self._archive.open(self._parts[name]) as part:
+            return ElementTree.fromstring(part.read(_MOST_INDEX_BYTES))
+
+    def check(self, title: str, place: str, most_columns: int) -> None:
+        """Refuse a sheet that is too large, or has a cell whose value is unknown."""
+        columns: set[bytes] = set()
+        rows: set[bytes] = set()
+        cells = 0
+        results: dict[bytes, str] = {}  # Formulas' values, and a cell that has each.
+        for index, chunk in enumerate(self._chunks(title)):
+            if index == 0:
+                _check_claim(chunk, place)
+            found = _CELL.findall(chunk) or _cells_in_order(chunk, len(rows))
+            cells += len(found)
+            columns.update([cell[0] for cell in found])
+            rows.update([cell[1] for cell in found])
+            if len(columns) > most_columns:
+                raise ValueError(_too_large(place, f"has {len(columns)} columns"))
+            _check_values(chunk, place, results)
+        if cells:
+            _check_area({*map(column_number, columns)}, {int(r[:18]) for r in rows}, cells, place)
+        if self._never_calculated and set(results) == {b"0"}:
+            raise ValueError(_not_calculated(results[b"0"]))
+
+    def _chunks(self, title: str) -> Iterator[bytes]:
+        """Pieces that end between rows, with no prefix on their tags."""
+        with self._archive.open(self._parts[self._sheets[title]]) as part:
+            rest = part.read(_CHUNK)
+            root = _PREFIX.search(rest)
+            if root is None:
+                raise zipfile.BadZipFile(f"the sheet {title!r} is not readable")
+            prefix = root[1] or b""
+            while rest:
+                more = part.read(_CHUNK)
+                end = rest.rfind(b"<" + prefix + b"row") if more else len(rest)
+                if end <= 0:
+                    end = len(rest) if len(rest) > _MOST_INDEX_BYTES else 0
+                chunk, rest = rest[:end], rest[end:] + more
+                if prefix:
+                    chunk = chunk.replace(b"<" + prefix, b"<").replace(b"</" + prefix, b"</")
+                yield chunk
+
+
+def _cells_in_order(chunk: bytes, rows_before: int) -> list[tuple[bytes, bytes]]:
+    """Some programs give cells no reference, so that each follows the last."""
+    parts = _ROW.split(chunk)
+    cells = []
+    for at, (number, row) in enumerate(zip(parts[1::2], parts[2::2], strict=True), rows_before + 1):
+        if b"</c>" in row:
+            count = len(re.findall(rb"<c[\s/>]", row))
+            cells += [(column_letters(c).encode(), number or b"%d" % at) for c in range(count)]
+    return cells
+
+
+def column_letters(index: int) -> str:
+    """The name of the column with this 0-based index."""
+    return (column_letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
+
+
+def _too_large(place: str, fact: str) -> str:
+    return f"{place} {fact}, but the limit is {_core.MAX_LOCATIONS} locations"
+
+
+def _check_claim(head: bytes, place: str) -> None:
+    if claim := _DIMENSION.search(head):
+        width = column_number(claim[3]) - column_number(claim[1]) + 1
+        height = int(claim[4]) - int(claim[2]) + 1
+        if min(width, height) > _core.MAX_LOCATIONS + _MARGIN:
+            fact = f"claims {height} rows and {width} columns"
+            raise ValueError(f"{_too_large(place, fact)}; delete what lies outside the table")
+
+
+def _check_area(columns: set[int], rows: set[int], cells: int, place: str) -> None:
+    width, height = max(columns) - min(columns) + 1, max(rows) - min(rows) + 1
+    in_use = min(4 * len(columns) * len(rows), _LARGEST_AREA)
+    if width * height > max(_SMALL_AREA, in_use, 2 * cells):
+        fact = f"spreads over {height} rows and {width} columns"
+        raise ValueError(f"{_too_large(place, fact)}; delete what lies outside the table")
+
+
+def _cell_place(place: str, attributes: bytes) -> str:
+    reference = _REFERENCE.search(attributes)
+    return f"{place}, cell {reference[1].decode()}" if reference else place
+
+
+def _check_values(chunk: bytes, place: str, results: dict[bytes, str]) -> None:
+    if (b'"e"' in chunk or b"'e'" in chunk) and (error := _ERROR.search(chunk)):
+        text = (error[3] or b"")[:20].decode(errors="replace")
+        raise ValueError(f"{_cell_place(place, error[1] + error[2])}: the error {text} is no value")
+    for attributes, value, inline in _FORMULA.findall(chunk) if b"<f" in chunk else ():
+        if not (value or inline or b"str" in attributes):  # Text may be empty on purpose.
+            raise ValueError(_not_calculated(_cell_place(place, attributes)))
+        if len(results) < 2:
+            results.setdefault(value, _cell_place(place, attributes))
+
+
+def _not_calculated(place: str) -> str:
+    return (
+        f"{place}: the formula has not been calculated; "
+        "open the workbook in a spreadsheet program, recalculate it and save it"
+    )

@@ -1,0 +1,1 @@
+"""Problems, solutions, results and archives, as plain values in memory."""

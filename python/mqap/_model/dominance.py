@@ -1,0 +1,50 @@
+"""The dominance relations of the paper's Table I, for vectors and for sets of vectors."""
+
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from mqap import _core
+from mqap._model import encoding
+from mqap._model.archive import vectors
+
+
+class HasObjectives(Protocol):
+    @property
+    def objectives(self) -> NDArray[Any]: ...
+
+
+Costs = ArrayLike | HasObjectives
+
+
+def dominates(a: Costs, b: Costs) -> bool:
+    """Whether `a` is nowhere worse than `b` and somewhere better.
+
+    Each is a vector (m,), a set (r, m), or a `Solution`, `Result` or `Archive`. A set dominates
+    another when each vector of the other is dominated by one of its own.
+    """
+    front, others = _front_and_others(a, b)
+    # No member of a front dominates another, so a covered vector is dominated unless it is one.
+    members = set(map(bytes, front.costs()))
+    return bool(front.covers(others).all()) and members.isdisjoint(map(bytes, others))
+
+
+def weakly_dominates(a: Costs, b: Costs) -> bool:
+    """Whether `a` is nowhere worse than `b`; for sets, as in `dominates`."""
+    front, others = _front_and_others(a, b)
+    return bool(front.covers(others).all())
+
+
+def _front_and_others(a: Costs, b: Costs) -> tuple[_core.Archive, NDArray[np.int64]]:
+    sets = vectors(getattr(a, "objectives", a), "a"), vectors(getattr(b, "objectives", b), "b")
+    for what, points in zip("ab", sets, strict=True):
+        if points.ndim not in (1, 2) or points.shape[-1] == 0:
+            raise ValueError(f"{what} must have shape (m,) or (r, m), not {points.shape}")
+    first, second = map(np.atleast_2d, sets)
+    if first.shape[1] != second.shape[1]:
+        raise ValueError(f"a has {first.shape[1]} objectives, but b has {second.shape[1]}")
+    _, first, second = encoding.fitting(first, second)
+    front = _core.Archive(first.shape[1], 0)
+    front.add(first, None)
+    return front, second

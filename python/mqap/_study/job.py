@@ -1,0 +1,65 @@
+"""One run, as a worker does it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from mqap import _core
+from mqap._algorithms.base import Algorithm
+from mqap._algorithms.solve import solve
+from mqap._model.problem import Problem
+from mqap._study import runs
+
+
+@dataclass(frozen=True)
+class Failure:
+    """A run that did not finish, and why."""
+
+    problem: str
+    algorithm: str
+    seed: int
+    message: str
+
+    def __str__(self) -> str:
+        return f"{self.algorithm} on {self.problem}, seed {self.seed}: {self.message}"
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """A run without its problem, which may be large and so travels on its own."""
+
+    setting: runs.Setting
+    algorithm: Algorithm
+    seed: int
+    version: str
+
+    @property
+    def problem(self) -> str:
+        return str(self.setting["problem"])
+
+    def failure(self, cause: str | BaseException) -> Failure:
+        message = cause if isinstance(cause, str) else f"{type(cause).__name__}: {cause}"
+        return Failure(self.problem, self.setting["algorithm"], self.seed, message)
+
+
+Outcome = bytes | Failure
+"""The content of the run's file, or the reason why there is none."""
+
+
+def perform(job: Job, problem: Problem, check: Callable[[object], None] | None = None) -> Outcome:
+    """Do a run. `check` is called as it goes, and ends it by raising."""
+    if job.version != _core.__version__:
+        return job.failure(
+            f"its worker has mqap {_core.__version__}, but the experiment has {job.version}"
+        )
+    try:
+        result = solve(
+            problem,
+            job.algorithm,
+            seed=job.seed,
+            threads=job.setting["threads"],
+            progress=check or False,
+            **job.setting["budget"],
+        )
+        return runs.encode(job.setting, result)
+    except (Exception, SystemExit) as error:
+        return job.failure(error)

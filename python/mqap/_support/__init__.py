@@ -1,0 +1,1 @@
+"""Argument checks, arrays, immutability, pickles and optional extras: nothing of the QAP."""
