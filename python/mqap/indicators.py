@@ -13,6 +13,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from mqap import _core
+from mqap._model.fronts import non_dominated
 from mqap._model.points import Floats, Points, as_points, difference, numbers, ranks, stack
 
 __all__ = [
@@ -82,29 +84,19 @@ def igd_plus(points: Points, reference: Points) -> float:
 
 def coverage(points: Points, reference: Points) -> float:
     """The share of the reference front that the points weakly dominate; exact for integers."""
-    import moocore
-
     front, target = _pair(points, reference)
     if len(front) == 0:
         return 0.0
     ranked = ranks(front, target)
-    # Half a rank turns a tie with a reference point into dominance.
-    ours, pending = ranked[: len(front)], ranked[len(front) :] + 0.5
-    # A missed reference point may hide others that it dominates, so peel until none is missed.
-    while True:
-        missed = moocore.is_nondominated(np.vstack([ours, pending]), keep_weakly=True)[len(ours) :]
-        if not missed.any():
-            return len(pending) / len(target)
-        pending = pending[~missed]
+    archive = _core.Archive(ranked.shape[1], 0)
+    archive.add(ranked[: len(front)], None)
+    return float(archive.covers(ranked[len(front) :]).mean())
 
 
 def nondominated(fronts: Iterable[Points]) -> NDArray[Any]:
     """The distinct points of all the fronts that no other point dominates, sorted by cost."""
-    import moocore
-
     union = _union(fronts)
-    kept: NDArray[Any] = union[moocore.is_nondominated(ranks(union))]
-    return kept[np.lexsort(kept.T[::-1])]
+    return union[non_dominated(ranks(union))]
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,11 @@ from pathlib import Path
 from mqap._io.text import PathLike
 
 
-def write_atomic(path: PathLike, data: bytes | str) -> None:
+def write_atomic(path: PathLike, data: bytes | str, *, sync: bool = True) -> None:
     """Replace the file's content; text is stored as UTF-8.
 
     A link is followed, an existing file keeps its permissions, and a new one gets the usual ones.
+    Without `sync` it does not wait for the disk, so a crash of the machine can tear the file.
     """
     content = data.encode(errors="backslashreplace") if isinstance(data, str) else data
     with _blaming(path):
@@ -26,8 +27,9 @@ def write_atomic(path: PathLike, data: bytes | str) -> None:
                 with contextlib.suppress(OSError):  # A new file, or a file system without modes.
                     shutil.copymode(target, draft)
                 file.write(content)
-                file.flush()
-                os.fsync(file.fileno())
+                if sync:
+                    file.flush()
+                    os.fsync(file.fileno())
             os.replace(draft, target)
 
 

@@ -1,10 +1,8 @@
 """Read a front or a layout back from CSV or .xlsx, also after a spreadsheet has saved it again."""
 
-import csv
-import io
 import os
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import compress, count
 from pathlib import Path
 
@@ -13,7 +11,10 @@ from mqap._io.listing import Listing
 from mqap._io.numbers import Number, parse_number, quoted
 from mqap._io.results import FRONT_SHEET, LAYOUT_HEADER, LAYOUT_SHEET, facility_labels
 from mqap._io.sheets import unprotect
+from mqap._io.tables import delimited
+from mqap._io.tables.grid import Grid
 from mqap._io.tables.names import key
+from mqap._io.tables.values import MARKS, exactly
 from mqap._io.tables.xlsx import Workbook
 from mqap._io.text import PathLike
 from mqap._model.problem import Problem
@@ -23,7 +24,6 @@ Row = tuple[str, list[str]]  # Its place in the file, and its cells.
 
 _DELIMITERS = ",;\t"
 _DECIMAL_COMMA = re.compile(r"\..*,|,([0-9]{1,2}|[0-9]{4,})\s*$")
-_GROUPED = re.compile(r"[+-]?[0-9]{1,3}([,.'\s])[0-9]{3}(?:\1[0-9]{3})*((?!\1)[.,][0-9]+)?")
 
 
 class _Names:
@@ -64,14 +64,8 @@ def has_header(text: str, problem: Problem) -> bool:
 
 
 def from_csv(text: str, source: str, problem: Problem) -> Listing:
-    delimiter = max(_DELIMITERS, key=re.sub(r'"[^"]*"', "", text[:1_000_000]).count)
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter)
-    try:
-        rows = [(f"{source}, line {reader.line_num}", list(map(unprotect, r))) for r in reader]
-    except csv.Error as error:
-        raise ValueError(f"{source}, line {reader.line_num}: {error}") from None
     listing = Listing(problem)
-    _read_table(rows, listing, decimal_marks="." if delimiter == "," else ".,")
+    _read_table(delimited.from_text(text, source, one_column=False, keep_spaces=True), listing)
     return listing
 
 
@@ -82,9 +76,7 @@ def from_workbook(path: PathLike, problem: Problem) -> Listing:
     layouts = [title for title in book.titles if _key(title) == LAYOUT_SHEET]
     listing = Listing(problem)
     for title in fronts or layouts or book.titles[:1]:
-        grid = book.grid(title, most_columns=MAX_OBJECTIVES + MAX_LOCATIONS)
-        rows = [(grid.place(at), list(map(_as_text, cells))) for at, cells in enumerate(grid.rows)]
-        _read_table(rows, listing, decimal_marks=".")
+        _read_table(book.grid(title, most_columns=MAX_OBJECTIVES + MAX_LOCATIONS), listing)
     return listing
 
 
@@ -94,9 +86,12 @@ def _as_text(cell: object) -> str:
     return f"{cell:.0f}" if whole else str(cell)
 
 
-def _read_table(rows: Iterable[Row], listing: Listing, decimal_marks: str) -> None:
-    """`decimal_marks` are those that the file may use, unless its costs show a decimal comma."""
+def _read_table(grid: Grid, listing: Listing) -> None:
+    is_text = isinstance(grid, delimited.TextGrid)
+    as_text = unprotect if is_text else _as_text
+    rows = [(grid.place(at), list(map(as_text, grid.row(at)))) for at in range(len(grid))]
     table = list(_trimmed(rows))
+    decimal_marks = ".," if is_text and not grid.comma_separated else "."
     if not table:
         return
     problem = listing.problem
@@ -128,9 +123,8 @@ def _read_table(rows: Iterable[Row], listing: Listing, decimal_marks: str) -> No
         listing.notes.append(f"Columns that were not read: {', '.join(unused)}")
 
 
-def _trimmed(rows: Iterable[Row]) -> Iterator[Row]:
-    """Without blank rows and columns, and without titles above the header."""
-    filled = [(place, cells) for place, cells in rows if any(map(str.strip, cells))]
+def _trimmed(filled: list[Row]) -> Iterator[Row]:
+    """Without blank columns, and without titles above the header."""
     wide = (at for at, (_, cells) in enumerate(filled) if sum(map(bool, cells)) > 1)
     filled = filled[next(wide, 0) :]
     used = sorted({at for _, row in filled for at in compress(count(), map(str.strip, row))})
@@ -194,9 +188,8 @@ def _in_facility_order(rows: list[Row], place: str, problem: Problem) -> list[Ro
 
 def _cost(cell: str, place: str, decimal_marks: str) -> Number:
     """A cost misread here cannot pass unseen, since it is only compared with the true one."""
-    word = cell.strip()
-    if grouped := _GROUPED.fullmatch(word):
-        mark, decimals = grouped.groups()
-        if decimals or word.count(mark) > 1 or mark not in decimal_marks:
-            word = word.replace(mark, "")
-    return parse_number(word.replace(",", ".") if word.count(",") == 1 else word, place)
+    likely = [mark for mark in decimal_marks if mark in cell]
+    for mark in (*likely, *decimal_marks, *MARKS):
+        if (cost := exactly(cell, mark)) is not None:
+            return cost
+    return parse_number(cell.strip(), place)

@@ -58,13 +58,13 @@ def difference(left: NDArray[Any], right: NDArray[Any]) -> Floats:
     return (left_nearest - right_nearest) + (left_rest - right_rest)
 
 
-def ranks(*sets: NDArray[Any]) -> Floats:
+def ranks(*sets: NDArray[Any]) -> NDArray[np.int64]:
     """The stacked sets with each value replaced by its rank in its column.
 
-    Ranks keep every dominance relation, and are small enough for moocore's floats.
+    Ranks keep every dominance relation, exactly, and are integers as the core's archive needs.
     """
     nearest, rest = (np.concatenate(parts) for parts in zip(*map(_split, sets), strict=True))
-    ranked = np.empty(nearest.shape)
+    ranked = np.empty(nearest.shape, np.int64)
     for column in range(nearest.shape[1]):
         # Complex numbers sort by their real part, then by their imaginary part.
         keys = nearest[:, column] + 1j * rest[:, column] if rest.any() else nearest[:, column]

@@ -71,8 +71,8 @@ def from_bytes(data: bytes, source: str, encoding: str | None, one_column: bool)
     return grid
 
 
-def from_text(text: str, source: str, one_column: bool) -> Grid:
-    """`one_column` says that the table may be a bare list of names."""
+def from_text(text: str, source: str, one_column: bool, *, keep_spaces: bool = False) -> Grid:
+    """`one_column`: it may be a bare list of names. `keep_spaces`: they may tell names apart."""
     lines = text.split("\n")
     if declared := _DECLARATION.fullmatch(lines[0]):
         separator, lines[0] = declared[1], ""
@@ -86,7 +86,7 @@ def from_text(text: str, source: str, one_column: bool) -> Grid:
     if separator == " ":
         lines = [re.sub(r"[ \t]+", " ", line.strip()) for line in lines]
     if '"' in text:
-        lines, numbers = _unquoted(lines, separator, source)
+        lines, numbers = _unquoted(lines, separator, source, keep_spaces)
     else:
         grid.separator = separator
     holds = [line[:1].isalnum() or line.replace(grid.separator, "").strip() for line in lines]
@@ -100,13 +100,15 @@ def from_text(text: str, source: str, one_column: bool) -> Grid:
     return grid
 
 
-def _unquoted(lines: list[str], separator: str, source: str) -> tuple[list[str], list[int]]:
+def _unquoted(
+    lines: list[str], separator: str, source: str, keep_spaces: bool
+) -> tuple[list[str], list[int]]:
     """Each record with its cells joined anew, and the line on which it starts."""
     # A quote that is never closed swallows the extra last line.
     reader = csv.reader(
         (line + "\n" for line in [*lines, ""]),
         delimiter="\x1f" if separator == _JOINT else separator,
-        skipinitialspace=separator != " ",
+        skipinitialspace=separator != " " and not keep_spaces,
     )
     records, starts, start = [], [], 1
     try:
