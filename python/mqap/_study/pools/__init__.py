@@ -42,8 +42,7 @@ def open_pool(
             raise TypeError(
                 f"executor must be a concurrent.futures executor or a Dask client, not {executor!r}"
             )
-        size = workers or getattr(executor, "_max_workers", size)
-        with closing(ExecutorPool(problems, executor, size)) as pool:
+        with closing(ExecutorPool(problems, executor, size, grows=workers is None)) as pool:
             yield pool
     elif _can_fork():
         yield ForkedPool(problems, size)

@@ -2,7 +2,7 @@
 
 import time
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from concurrent.futures import CancelledError
 from typing import Any
 
@@ -28,7 +28,7 @@ class ClusterPool(FuturePool):
         self._threads = 0
         self._counted_at = -float("inf")
 
-    def window(self) -> int:
+    def window(self, flying: Iterable[Any]) -> int:
         if self._size is not None:
             return self._size
         if time.monotonic() - self._counted_at > 1:

@@ -3,9 +3,10 @@
 import os
 import tempfile
 import threading
+import warnings
 from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import CancelledError, Executor, ProcessPoolExecutor, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from queue import Empty, SimpleQueue
@@ -14,6 +15,7 @@ from typing import IO, Any
 from mqap._model.problem import Problem
 from mqap._study.job import Job, Outcome, perform
 from mqap._study.pools.base import Outcomes, exit_with_parent
+from mqap._study.records import StudyWarning
 
 
 class FuturePool(ABC):
@@ -24,8 +26,8 @@ class FuturePool(ABC):
         """Start a job, and give its future."""
 
     @abstractmethod
-    def window(self) -> int:
-        """Give the number of jobs to keep in flight."""
+    def window(self, flying: Iterable[Any]) -> int:
+        """Give the number of jobs to keep in flight, where these futures now are."""
 
     @abstractmethod
     def outcome(self, job: Job, future: Any) -> Outcome | None:
@@ -44,7 +46,9 @@ class FuturePool(ABC):
         try:
             while waiting or flying or suspects:
                 alone = bool(suspects) and not flying
-                source, room = (suspects, int(alone)) if suspects else (waiting, self.window())
+                source, room = (
+                    (suspects, int(alone)) if suspects else (waiting, self.window(flying))
+                )
                 while source and len(flying) < room:
                     job = source.popleft()
                     future = self.submit(job)
@@ -89,14 +93,18 @@ def _perform_in_process(job: Job, problem: Problem, lease: str) -> Outcome:
 class ExecutorPool(FuturePool):
     """Runs jobs on a `concurrent.futures` executor, which stays open for its owner."""
 
-    def __init__(self, problems: Mapping[str, Problem], executor: Executor, size: int) -> None:
-        self._problems, self._size = problems, size
+    def __init__(
+        self, problems: Mapping[str, Problem], executor: Executor, size: int, grows: bool = False
+    ) -> None:
+        self._problems, self._size, self._grows = problems, size, grows
         self._given = self._executor = executor
         self._abandoned = threading.Event()
         self._lease: IO[bytes] | None = None
 
-    def window(self) -> int:
-        return 2 * self._size
+    def window(self, flying: Iterable[Any]) -> int:
+        """An executor does not tell its size, but shows it by how many futures it is running."""
+        running = sum(future.running() for future in flying) if self._grows else 0
+        return 2 * max(self._size, running)
 
     def submit(self, job: Job) -> Any:
         problem = self._problems[job.problem]
@@ -117,13 +125,14 @@ class ExecutorPool(FuturePool):
             raise CancelledError
 
     def _replace_broken_pool(self) -> None:
+        if self._executor is self._given:
+            message = (
+                "a run broke the executor, so the study goes on in a default ProcessPoolExecutor, "
+                "without the initializer or start method that yours may have had"
+            )
+            warnings.warn(message, StudyWarning, stacklevel=2)
         self._close_replacement()
-        self._executor = ProcessPoolExecutor(
-            self._size,
-            getattr(self._given, "_mp_context", None),
-            getattr(self._given, "_initializer", None),
-            getattr(self._given, "_initargs", ()),
-        )
+        self._executor = ProcessPoolExecutor(self._size)
 
     def outcome(self, job: Job, future: Any) -> Outcome | None:
         try:
