@@ -16,13 +16,16 @@ from mqap._model.problem import PrecisionWarning, Problem
 from mqap._model.result import Result
 from mqap._model.solution import Comparison, Solution
 from mqap._model.trace import Trace
+from mqap._support.pickles import publish as _publish
 from mqap._support.versions import show_versions
 
 # Loaded on first use, which keeps `import mqap` quick.
 _LAZY_MODULES = ("analysis", "indicators", "instances", "plot")
 _LAZY_NAMES = {
     "Experiment": "_study.experiment",
+    "Failure": "_study.job",
     "PaperBudget": "_study.budget",
+    "RunSummary": "_study.runs",
     "Study": "_study.study",
     "StudyWarning": "_study.records",
     "hypervolume": "indicators",
@@ -38,7 +41,9 @@ if _typing.TYPE_CHECKING:
     from mqap._io.tables import read_tables
     from mqap._study.budget import PaperBudget
     from mqap._study.experiment import Experiment
+    from mqap._study.job import Failure
     from mqap._study.records import StudyWarning
+    from mqap._study.runs import RunSummary
     from mqap._study.study import Study
     from mqap.indicators import hypervolume
 else:
@@ -71,6 +76,7 @@ __all__ = [
     "Comparison",
     "Exhaustive",
     "Experiment",
+    "Failure",
     "Hybrid",
     "LocalSearch",
     "PaperBudget",
@@ -79,6 +85,7 @@ __all__ = [
     "Problem",
     "Progress",
     "Result",
+    "RunSummary",
     "Scalarized",
     "Solution",
     "Study",
@@ -99,3 +106,4 @@ __all__ = [
     "weakly_dominates",
     "weights",
 ]
+_publish(globals())  # The lazy names carry `@public` themselves.

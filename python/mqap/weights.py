@@ -88,7 +88,7 @@ class Uniform(_BuiltIn, parameters.LatticeParameters):
 
 @dataclass(frozen=True)
 class Pursuit(_BuiltIn, parameters.PursuitParameters):
-    """Adaptive pursuit over the starting set (Algorithms 2 and 4).
+    """Adaptive pursuit over the starting set (Drugan, Algorithms 2 and 4).
 
     After each trial `P_i += beta * (target - P_i)`. Among l weights the target is
     `1 - (l - 1) * p_min` for the one with the best rate of improvement, and `p_min` (by default
@@ -108,7 +108,7 @@ class Pursuit(_BuiltIn, parameters.PursuitParameters):
 
 @dataclass(frozen=True)
 class Genetic(_BuiltIn, parameters.GeneticParameters):
-    """Weights that evolve from the starting set (Algorithms 5 and 6).
+    """Weights that evolve from the starting set (Drugan, Algorithms 5 and 6).
 
     Each is first played `initial_plays` times. Then a child comes from `rotate` with
     probability `p_rotation`, from `translate` with `p_translation`, and else from `mutate`;

@@ -1,6 +1,4 @@
-"""What all algorithms share, and local search as a combination of pieces."""
-
-from __future__ import annotations
+"""What all algorithms share, and local search as a combination of parts."""
 
 import copy
 from dataclasses import dataclass, field
@@ -52,12 +50,12 @@ class Algorithm(parameters.Parameters):
 
 @dataclass(frozen=True)
 class Pareto(parameters.Parameters):
-    """Pareto local search (Algorithm 1): every neighbour is offered to the archive."""
+    """Pareto local search (Drugan, Algorithm 1): every neighbour is offered to the archive."""
 
 
 @dataclass(frozen=True)
 class Scalarized(parameters.ScalarizedParameters):
-    """Scalarized local search (Algorithm 3): only neighbours with a smaller value are offered.
+    """Scalarized local search (Drugan, Algorithm 3): only better-valued neighbours are offered.
 
     Args:
         scalarization: "linear", `sum(w * f)`, or "tchebycheff", `max(w * (f - z))`.
@@ -69,7 +67,10 @@ class Scalarized(parameters.ScalarizedParameters):
 
 @dataclass(frozen=True, eq=False)
 class LocalSearch(Algorithm):
-    """Repeated local search, put together from its pieces.
+    """Repeated local search, put together from its parts.
+
+    After M. M. Drugan, "Sets of interacting scalarization functions in local search for
+    multi-objective combinatorial optimization problems", Algorithms 1 to 6.
 
     Args:
         search: `Pareto()` or `Scalarized()`.

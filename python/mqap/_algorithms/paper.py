@@ -1,4 +1,8 @@
-"""The paper's ten algorithms. Each takes the parameters of its pieces as keywords."""
+"""The paper's ten algorithms. Each takes the parameters of its parts as keywords.
+
+M. M. Drugan, "Sets of interacting scalarization functions in local search for multi-objective
+combinatorial optimization problems".
+"""
 
 from dataclasses import dataclass, field, fields
 from typing import Any, ClassVar
@@ -24,80 +28,86 @@ class _Preset(LocalSearch):
     restart: Random | Stochastic = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
-        search, weights, restart = (kind and self._piece(kind) for kind in self._kinds)
+        search, weights, restart = (kind and self._part(kind) for kind in self._kinds)
         assign(self, search=search, weights=weights, restart=restart)
         super().__post_init__()
 
-    def _piece(self, kind: Any) -> Any:
+    def _part(self, kind: Any) -> Any:
         return kind(**{field.name: getattr(self, field.name) for field in fields(kind)})
 
 
 @dataclass(frozen=True, eq=False)
 class MPLS(_Preset):
-    """Multi-restart Pareto local search."""
+    """Multi-restart Pareto local search (Drugan, Algorithm 1)."""
 
     _kinds = Pareto, None, Random
 
 
 @dataclass(frozen=True, eq=False)
 class MASLS(_Preset, PursuitParameters, ScalarizedParameters):
-    """Multi-restart scalarized local search with adaptive pursuit of weights."""
+    """Multi-restart scalarized local search with adaptive pursuit (Drugan, Algorithms 2 to 4)."""
 
     _kinds = Scalarized, Pursuit, Random
 
 
 @dataclass(frozen=True, eq=False)
 class MGSLS(_Preset, GeneticParameters, ScalarizedParameters):
-    """Multi-restart scalarized local search with genetic weights."""
+    """Multi-restart scalarized local search with genetic weights (Drugan, Algorithms 3, 5, 6)."""
 
     _kinds = Scalarized, Genetic, Random
 
 
 @dataclass(frozen=True, eq=False)
 class MDSLS(_Preset, ScalarizedParameters):
-    """Multi-restart scalarized local search with dichotomic weights, for two objectives."""
+    """Multi-restart scalarized local search with dichotomic weights (Drugan, Algorithm 3).
+
+    For two objectives only.
+    """
 
     _kinds = Scalarized, Dichotomic, Random
 
 
 @dataclass(frozen=True, eq=False)
 class MSLS(_Preset, LatticeParameters, ScalarizedParameters):
-    """Multi-restart scalarized local search with uniformly drawn weights."""
+    """Multi-restart scalarized local search with uniformly drawn weights (Drugan, Algorithm 3)."""
 
     _kinds = Scalarized, Uniform, Random
 
 
 @dataclass(frozen=True, eq=False)
 class SPLS(_Preset, StochasticParameters):
-    """Stochastic Pareto local search."""
+    """Stochastic Pareto local search (Drugan, Algorithm 1)."""
 
     _kinds = Pareto, None, Stochastic
 
 
 @dataclass(frozen=True, eq=False)
 class SASLS(_Preset, StochasticParameters, PursuitParameters, ScalarizedParameters):
-    """Stochastic scalarized local search with adaptive pursuit of weights."""
+    """Stochastic scalarized local search with adaptive pursuit (Drugan, Algorithms 2 to 4)."""
 
     _kinds = Scalarized, Pursuit, Stochastic
 
 
 @dataclass(frozen=True, eq=False)
 class SGSLS(_Preset, StochasticParameters, GeneticParameters, ScalarizedParameters):
-    """Stochastic scalarized local search with genetic weights."""
+    """Stochastic scalarized local search with genetic weights (Drugan, Algorithms 3, 5, 6)."""
 
     _kinds = Scalarized, Genetic, Stochastic
 
 
 @dataclass(frozen=True, eq=False)
 class SDSLS(_Preset, StochasticParameters, ScalarizedParameters):
-    """Stochastic scalarized local search with dichotomic weights, for two objectives."""
+    """Stochastic scalarized local search with dichotomic weights (Drugan, Algorithm 3).
+
+    For two objectives only.
+    """
 
     _kinds = Scalarized, Dichotomic, Stochastic
 
 
 @dataclass(frozen=True, eq=False)
 class SSLS(_Preset, StochasticParameters, LatticeParameters, ScalarizedParameters):
-    """Stochastic scalarized local search with uniformly drawn weights."""
+    """Stochastic scalarized local search with uniformly drawn weights (Drugan, Algorithm 3)."""
 
     _kinds = Scalarized, Uniform, Stochastic
 

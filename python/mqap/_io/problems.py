@@ -8,9 +8,11 @@ from mqap._io.instance import read_instance
 from mqap._io.sheets import is_workbook
 from mqap._io.text import PathLike
 from mqap._model.problem import Problem
+from mqap._support.pickles import public
 from mqap.instances import _catalogue
 
 
+@public
 def read(path: PathLike, **table_options: Any) -> Problem:
     """Read a benchmark instance file or a workbook; the content tells which it is.
 

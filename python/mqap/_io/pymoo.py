@@ -1,5 +1,6 @@
 """A problem as pymoo's algorithms take it."""
 
+from operator import methodcaller
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -31,6 +32,9 @@ class PymooProblem(_Base):  # type: ignore[misc]
             vtype=int,
         )
         self.problem = problem
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return methodcaller("to_pymoo"), (self.problem,), vars(self)
 
     def name(self) -> str:
         return self.problem.name or "mQAP"

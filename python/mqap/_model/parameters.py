@@ -1,6 +1,6 @@
-"""The parameters of the pieces of a local search, each declared and checked once.
+"""The parameters of the parts of a local search, each declared and checked once.
 
-A piece such as `weights.Genetic` and a preset such as `SGSLS` both inherit them from here.
+A part such as `weights.Genetic` and a preset such as `SGSLS` both inherit them from here.
 """
 
 from dataclasses import dataclass, fields
@@ -22,9 +22,9 @@ class Parameters:
         """Each subclass checks its own fields, and passes the call on."""
 
 
-def settings(piece: Parameters) -> dict[str, Any]:
-    values = {field.name: plain_data(getattr(piece, field.name)) for field in fields(piece)}
-    return {"name": type(piece).__name__, **values}
+def settings(part: Parameters) -> dict[str, Any]:
+    values = {field.name: plain_data(getattr(part, field.name)) for field in fields(part)}
+    return {"name": type(part).__name__, **values}
 
 
 @dataclass(frozen=True, eq=False)

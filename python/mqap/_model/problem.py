@@ -1,12 +1,10 @@
 """A multi-objective quadratic assignment problem."""
 
-from __future__ import annotations
-
 import hashlib
 import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -209,7 +207,7 @@ class Problem:
         given = layout.layout if isinstance(layout, checked.HasLayout) else layout
         return checked.layout(given, what, *self._labels)
 
-    def replace(self, **changes: Any) -> Problem:
+    def replace(self, **changes: Any) -> "Problem":
         """A copy with some arguments changed, such as `pinned` or `name`."""
         return Problem(**{**self._arguments(), **changes})
 
@@ -234,17 +232,17 @@ class Problem:
         return data
 
     @classmethod
-    def _from_dict(cls, data: Mapping[str, Any]) -> Problem:
+    def _from_dict(cls, data: Mapping[str, Any]) -> "Problem":
         try:
             arguments = {field.name: data[field.name] for field in fields(Problem)}
-            return _restore({**arguments, "pinned": dict(data["pinned"] or ())})
+            return Problem(**{**arguments, "pinned": dict(data["pinned"] or ())})
         except KeyError as error:
             raise ValueError(f"the stored problem lacks {error}") from None
         except (TypeError, ValueError) as error:
             raise ValueError(f"the stored problem is damaged: {error}") from None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restore, (self._arguments(),)
+        return partial(Problem, **self._arguments()), ()
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Problem):
@@ -262,10 +260,6 @@ class Problem:
         parts.append(f"objectives={self.n_objectives}, costs={self.flows.dtype}")
         parts += [key for key in ("allowed", "linear") if getattr(self, key) is not None]
         return f"Problem({', '.join(parts)})"
-
-
-def _restore(arguments: dict[str, Any]) -> Problem:
-    return Problem(**arguments)
 
 
 def require_problem(problem: object) -> Problem:

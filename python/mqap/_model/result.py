@@ -1,11 +1,10 @@
 """What a run found, and how."""
 
-from __future__ import annotations
-
 import dataclasses
 import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, fields
+from functools import partial
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
@@ -104,7 +103,7 @@ class Result:
             objective_names=checks.names(self.objective_names, "objective_names", m),
         )
 
-    def merge(self, *others: Result) -> Result:
+    def merge(self, *others: "Result") -> "Result":
         """The joint front of results of one problem, with their work added up.
 
         The trace is empty, and the algorithm is "merged", whose parameters list the runs. The
@@ -141,7 +140,7 @@ class Result:
             return list(self.parameters["runs"])
         return [{key: getattr(self, key) for key in ("algorithm", "parameters", "budget", "seed")}]
 
-    def thin(self, k: int) -> Result:
+    def thin(self, k: int) -> "Result":
         """At most `k` well-spread points, with the best of each objective where `k` allows."""
         k = checks.whole(k, "k", most=None)
         if k >= len(self):
@@ -165,7 +164,7 @@ class Result:
     def _labels(self) -> tuple[str, ...]:
         return objective_labels(self.objective_names, self.objectives.shape[1])
 
-    def to_frame(self) -> pd.DataFrame:
+    def to_frame(self) -> "pd.DataFrame":
         """A row for each solution: its costs, then each facility's location."""
         from mqap._io import results
 
@@ -178,7 +177,7 @@ class Result:
         results.save(self, path)
 
     @classmethod
-    def load(cls, path: str | os.PathLike[str]) -> Result:
+    def load(cls, path: str | os.PathLike[str]) -> "Result":
         """Read a result that was saved as JSON."""
         from mqap._io import results
 
@@ -200,18 +199,18 @@ class Result:
         return data
 
     @classmethod
-    def _from_dict(cls, data: Mapping[str, Any]) -> Result:
+    def _from_dict(cls, data: Mapping[str, Any]) -> "Result":
         try:
             arguments = {key: data[key] for key in _FIELDS}
             arguments["trace"] = Trace._from_dict(data["trace"], len(data["objectives"][0]))
-            return _restore(arguments)
+            return Result(**arguments)
         except KeyError as error:
             raise ValueError(f"the stored result lacks {error}") from None
         except (TypeError, ValueError, IndexError, OverflowError) as error:
             raise ValueError(f"the stored result is damaged: {error}") from None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restore, ({key: getattr(self, key) for key in _FIELDS},)
+        return partial(Result, **{key: getattr(self, key) for key in _FIELDS}), ()
 
     def __len__(self) -> int:
         return len(self.objectives)
@@ -252,7 +251,3 @@ class Result:
 
 
 _FIELDS = tuple(field.name for field in fields(Result))
-
-
-def _restore(arguments: dict[str, Any]) -> Result:
-    return Result(**arguments)

@@ -1,7 +1,5 @@
 """One solution of a front, and how it differs from today's layout."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
@@ -52,7 +50,7 @@ class Solution(HasLayout):
             for facility, location in enumerate(self.permutation.tolist())
         }
 
-    def compare(self, problem: Problem, current: Layout | Solution | None = None) -> Comparison:
+    def compare(self, problem: Problem, current: Layout | None = None) -> "Comparison":
         """What it takes and gains to go here from `current`, by default the problem's own."""
         if isinstance(current, Solution):
             current = current._assignment(problem)
@@ -113,6 +111,9 @@ class Comparison:
     moves: Mapping[Label, tuple[Label, Label]]
     before: Mapping[str, float]
     after: Mapping[str, float]
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        assign(self, **{key: FrozenDict(mapping) for key, mapping in state.items()})
 
     @property
     def changes(self) -> dict[str, float]:

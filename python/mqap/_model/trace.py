@@ -1,9 +1,8 @@
 """The course of a run."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -54,10 +53,10 @@ class Trace:
         assign(self, fronts=tuple(map(sealed_copy, fronts)))
 
     @classmethod
-    def _empty(cls, objectives: int) -> Trace:
+    def _empty(cls, objectives: int) -> "Trace":
         nothing: Any = ()
         arguments = {field.name: nothing for field in fields(cls)}
-        return _restore({**arguments, "weights": np.empty((0, objectives))})
+        return Trace(**{**arguments, "weights": np.empty((0, objectives))})
 
     def _to_dict(self) -> dict[str, Any]:
         unused = np.isnan(self.weights[:, 0]).tolist()
@@ -73,16 +72,16 @@ class Trace:
         }
 
     @classmethod
-    def _from_dict(cls, data: Mapping[str, Any], objectives: int) -> Trace:
+    def _from_dict(cls, data: Mapping[str, Any], objectives: int) -> "Trace":
         arguments = {field.name: data[field.name] for field in fields(cls)}
         absent, empty = [np.nan] * objectives, np.empty((0, objectives))
         rows = [absent if row is None else row for row in data["weights"]]
         arguments["weights"] = seal(np.array(rows, dtype=np.float64)) if rows else empty
         arguments["fronts"] = [empty if front == [] else front for front in data["fronts"]]
-        return _restore(arguments)
+        return Trace(**arguments)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restore, (dict(vars(self)),)
+        return partial(Trace, **vars(self)), ()
 
     def __len__(self) -> int:
         return len(self.evaluations)
@@ -99,7 +98,3 @@ class Trace:
 
     def __repr__(self) -> str:
         return f"Trace(steps={len(self)}, fronts={len(self.fronts)})"
-
-
-def _restore(arguments: dict[str, Any]) -> Trace:
-    return Trace(**arguments)

@@ -5,11 +5,13 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from mqap._support.checks import real, whole
+from mqap._support.pickles import public
 
 # Far from the seeds that people choose, so that the budget is independent of the study's runs.
 _FIRST_PAPER_SEED = 10**9
 
 
+@public
 @dataclass(frozen=True)
 class PaperBudget:
     """The paper's evaluation budget: the mean of what MPLS uses for `restarts` restarts.

@@ -23,6 +23,7 @@ from mqap._study.run_sets import refuse_imported_labels
 from mqap._study.runner import Runner
 from mqap._study.study import Study
 from mqap._support.checks import whole
+from mqap._support.pickles import public
 
 _ProblemSource = Problem | str | os.PathLike[str]
 _Evaluations = float | PaperBudget | Literal["paper"]
@@ -49,6 +50,7 @@ def _describe(failures: Sequence[Failure]) -> str:
     return "\n".join([f"{len(failures)} run{'s' * (len(failures) > 1)} failed:", *lines])
 
 
+@public
 class Experiment:
     """Every algorithm on every problem with every seed.
 

@@ -8,8 +8,10 @@ from mqap._algorithms.base import Algorithm
 from mqap._algorithms.solve import solve
 from mqap._model.problem import Problem
 from mqap._study import runs
+from mqap._support.pickles import public
 
 
+@public
 @dataclass(frozen=True)
 class Failure:
     """A run that did not finish, and why."""

@@ -7,6 +7,8 @@ import zlib
 from pathlib import Path
 from typing import Any
 
+from mqap._support.pickles import public
+
 FORMAT_VERSION = 1
 _OPENING = b'{"sha256":"'
 _BODY_START = len(_OPENING) + 64 + len(b'",')
@@ -19,6 +21,7 @@ class DamagedFileError(ValueError):
         super().__init__(f"{path} is damaged: {reason}")
 
 
+@public
 class StudyWarning(UserWarning):
     """Runs failed, files are damaged, or a study holds runs of several versions."""
 

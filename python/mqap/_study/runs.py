@@ -11,11 +11,13 @@ from numpy.typing import NDArray
 from mqap._model.result import Result
 from mqap._study.paths import run_files
 from mqap._study.records import DamagedFileError, pack, seal, unpack, unseal
+from mqap._support.pickles import public
 
 Setting = dict[str, Any]
 """All that determines a run but its seed. The runs in one folder share it."""
 
 
+@public
 @dataclass(frozen=True)
 class RunSummary:
     """What a study knows about a run without opening its file again."""

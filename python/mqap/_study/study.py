@@ -20,11 +20,14 @@ from mqap._study.manifest import Manifest
 from mqap._study.paths import StudyPaths, file_name, run_file
 from mqap._study.records import DamagedFileError, StudyWarning, unpack, unseal
 from mqap._study.runs import RunSummary, Survey, read_front, read_result
+from mqap._support.pickles import public
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from mqap.analysis import Table
+
+_PARTS = {"_paths": StudyPaths, "_manifest": Manifest, "_survey": Survey}
 
 
 def _require(label: str, labels: Collection[str], kind: str) -> None:
@@ -37,6 +40,7 @@ def _restorable(error: Exception) -> ValueError:
     return ValueError(f"{error}; run the experiment again to restore it")
 
 
+@public
 class Study:
     """The runs in a directory, as they were when it was loaded.
 
@@ -137,6 +141,17 @@ class Study:
     def failures(self) -> tuple[Failure, ...]:
         """The runs that failed in the call of `Experiment.run` that gave this study."""
         return self._failures
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The private parts travel as their fields, so that the pickle does not name them."""
+        return {**vars(self), **{key: vars(getattr(self, key)) for key in _PARTS}}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_layout" in state:  # From 0.1.0, which pickled the parts themselves.
+            parts = {"_paths": state.pop("_layout")}
+        else:
+            parts = {key: kind(**state[key]) for key, kind in _PARTS.items()}
+        vars(self).update(state, **parts)
 
     def __len__(self) -> int:
         """Count the finished runs, without imported ones."""

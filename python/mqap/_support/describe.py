@@ -5,9 +5,12 @@ import json
 import math
 import types
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
+
+from mqap._support.pickles import first_module
 
 
 def describe(value: Any, ancestors: tuple[int, ...] = ()) -> Any:
@@ -44,7 +47,8 @@ def _key(key: Any, ancestors: tuple[int, ...]) -> str:
 def _qualified(named: Any) -> str:
     # A spawned worker process knows the user's script as __mp_main__.
     module = getattr(named, "__module__", "").replace("__mp_main__", "__main__")
-    return f"{module}.{getattr(named, '__qualname__', named.__name__)}"
+    name = getattr(named, "__qualname__", named.__name__)
+    return f"{first_module(module, name)}.{name}"
 
 
 def _state(value: Any) -> Any:
@@ -56,7 +60,9 @@ def _state(value: Any) -> Any:
         return None
     if isinstance(recipe, str):
         return recipe
-    _, arguments, *optional = recipe
+    build, arguments, *optional = recipe
+    if isinstance(build, partial) and getattr(build.func, "__module__", None) == "mqap":
+        arguments = [build.keywords]
     state, items, pairs = (*optional, None, None, None)[:3]
     arguments = [argument for argument in arguments if argument is not type(value)]
     contents = [*(items or ()), *(pairs or ())]

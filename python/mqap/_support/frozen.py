@@ -10,7 +10,7 @@ _Value = TypeVar("_Value")
 
 
 class FrozenDict(dict[_Key, _Value]):
-    """A dict that cannot be changed. Unlike a mapping proxy, it pickles and is JSON."""
+    """A dict that cannot be changed. It is JSON, and pickles as a dict for its owner to freeze."""
 
     def _refuse(self, *args: object, **kwargs: object) -> NoReturn:
         raise TypeError("this mapping is read-only; copy it with dict()")
@@ -19,7 +19,7 @@ class FrozenDict(dict[_Key, _Value]):
     clear = pop = popitem = setdefault = update = _refuse
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (dict(self),)
+        return dict, (dict(self),)
 
 
 def frozen_data(data: Any) -> Any:

@@ -4,6 +4,7 @@ All runs on a problem, imported ones included, are measured under one normalisat
 one reference front. The tests need scipy, and the frames pandas.
 """
 
+from mqap._support.pickles import publish as _publish
 from mqap.analysis._scores import indicators_frame, normalisation, reference_front
 from mqap.analysis._summaries import friedman, mann_whitney, table
 from mqap.analysis._table import Table
@@ -17,3 +18,4 @@ __all__ = [
     "reference_front",
     "table",
 ]
+_publish(globals())

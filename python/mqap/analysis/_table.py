@@ -9,11 +9,12 @@ import math
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from mqap._io.atomic import write_atomic
 from mqap._support.extras import require
 from mqap.analysis import _markup
+from mqap.analysis._markup import Bold
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -79,6 +80,15 @@ class Table:
         if form is None:
             raise ValueError(f"cannot write a table to {path}: use {', '.join(forms)}")
         write_atomic(path, form())
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A bold cell travels in a list, so that the pickle names no private class."""
+        cells = [[[str(c)] if isinstance(c, Bold) else c for c in row] for row in self._cells]
+        return {**vars(self), "_cells": cells}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        cells = [[Bold(*c) if isinstance(c, list) else c for c in row] for row in state["_cells"]]
+        vars(self).update(state, _cells=cells)
 
     def __repr__(self) -> str:
         return f"{_markup.plain(self._cells)}\n\n{self._caption}"

@@ -8,8 +8,10 @@ from mqap._io.tables.options import checked_options
 from mqap._io.tables.placements import Placements
 from mqap._io.tables.sources import Opener
 from mqap._model.problem import Problem
+from mqap._support.pickles import public
 
 
+@public
 def read_tables(
     distances: Any = None,
     flows: Any = None,
