@@ -13,7 +13,7 @@ __all__ = [
     "MAX_OBJECTIVES",
     "Archive",
     "Problem",
-    "Run",
+    "Search",
     "Strategy",
     "__version__",
     "backend",
@@ -74,8 +74,8 @@ class Strategy:
     def population(self) -> _Reals: ...
 
 @final
-class Run:
-    def __new__(cls) -> Run: ...
+class Search:
+    def __new__(cls) -> Search: ...
     def __len__(self) -> int: ...
     def execute(
         self,

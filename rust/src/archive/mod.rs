@@ -1,14 +1,14 @@
 //! Sets of mutually non-dominated cost vectors, each with its permutation.
 
-mod sieve;
+mod grid_filter;
 mod slab;
-mod spread;
 mod staircase;
 #[cfg(test)]
 mod tests;
+mod thinning;
 mod tree;
 
-use sieve::Sieve;
+use grid_filter::GridFilter;
 pub use slab::Id;
 use slab::{Slab, Slot};
 use staircase::Staircase;
@@ -39,7 +39,7 @@ enum Index {
 pub struct Archive {
     slab: Slab,
     index: Index,
-    sieve: Sieve,
+    grid_filter: GridFilter,
     /// The costs that last covered a query, or empty. Whatever evicts them covers no less.
     witness: Vec<i64>,
     /// The query last found uncovered, or empty: inserting it needs no second search.
@@ -58,7 +58,7 @@ impl Archive {
                 1 | 2 => Index::Staircase(Staircase::new()),
                 _ => Index::Tree(Tree::new(objectives)),
             },
-            sieve: Sieve::default(),
+            grid_filter: GridFilter::default(),
             witness: Vec::new(),
             admitted: Vec::new(),
             evicted: Vec::new(),
@@ -72,7 +72,26 @@ impl Archive {
             0..=2 => Staircase::BYTES_PER_MEMBER,
             _ => Tree::bytes_per_member(objectives),
         };
-        Slab::bytes_per_member(objectives, width) + index + Sieve::BYTES_PER_MEMBER
+        Slab::bytes_per_member(objectives, width) + index + GridFilter::BYTES_PER_MEMBER
+    }
+
+    /// A model of the work of one look-up. Beyond three objectives the grid filter is too coarse to
+    /// spare most of them a search of the tree.
+    pub fn lookup_effort(&self) -> usize {
+        let depth = (self.len() + 1).ilog2() as usize;
+        match self.objectives() {
+            ..=2 => 50,
+            3 => 30 + 6 * depth,
+            objectives => 30 + objectives * objectives * depth * depth / 4,
+        }
+    }
+
+    /// A model of the work of one insertion.
+    pub fn insertion_effort(&self) -> usize {
+        match self.objectives() {
+            ..=2 => 500 + self.len() / 2,
+            _ => 60 * self.lookup_effort(),
+        }
     }
 
     /// Drops every member, and keeps the allocations and the count of evictions.
@@ -87,7 +106,7 @@ impl Archive {
 
     /// The shortcuts hold only while the covered region grows.
     fn forget_shortcuts(&mut self) {
-        self.sieve.clear();
+        self.grid_filter.clear();
         self.witness.clear();
         self.admitted.clear();
     }
@@ -115,14 +134,14 @@ impl Archive {
     /// Whether a member weakly dominates `costs`.
     #[inline]
     pub fn covers(&self, costs: &[i64]) -> bool {
-        self.sieve.covers(costs) || self.find_cover(costs).is_some()
+        self.grid_filter.covers(costs) || self.find_cover(costs).is_some()
     }
 
     /// The same answer as [`Self::covers`], learning from each query to answer the next faster.
     #[inline(always)]
     pub fn refuses(&mut self, costs: &[i64]) -> bool {
         debug_assert_eq!(costs.len(), self.objectives());
-        self.sieve.covers(costs)
+        self.grid_filter.covers(costs)
             || (self.witness.len() == costs.len() && at_most(&self.witness, costs))
             || self.search(costs)
     }
@@ -136,7 +155,7 @@ impl Archive {
         };
         self.witness.clear();
         self.witness.extend(self.slab.costs(slot).iter().copied());
-        self.sieve.missed(&self.slab);
+        self.grid_filter.missed(&self.slab);
         true
     }
 
@@ -255,22 +274,13 @@ impl Archive {
         }
     }
 
-    /// The members that [`Self::thin`] would keep, in the order of [`Self::member`].
-    pub fn spread(&self, keep: usize) -> Vec<Id> {
-        let chosen = spread::choose(self, keep);
-        (0..self.len())
-            .filter(|&index| chosen[index])
-            .map(|index| self.member(index))
-            .collect()
-    }
-
     /// Keeps `keep` well-spread members, first the best in each objective. The choice does not
     /// depend on the objectives' scales.
     pub fn thin(&mut self, keep: usize) {
         if keep >= self.len() {
             return;
         }
-        let chosen = spread::choose(self, keep);
+        let chosen = thinning::choose(self, keep);
         let slots: Vec<Slot> = (0..self.len()).map(|index| self.slot(index)).collect();
         for (&slot, _) in slots.iter().zip(chosen).filter(|(_, kept)| !kept) {
             self.slab.remove(slot);
@@ -281,4 +291,18 @@ impl Archive {
         }
         self.forget_shortcuts();
     }
+}
+
+/// The non-dominated rows of `costs`, at most `keep` well-spread ones, in lexicographic order.
+pub fn select(costs: &[i64], objectives: usize, keep: usize) -> Vec<usize> {
+    const SHIFTS: [u32; 4] = [0, 16, 32, 48];
+    // Each member carries its row's number in place of a permutation.
+    let mut archive = Archive::new(objectives, SHIFTS.len());
+    for (row, point) in (0u64..).zip(costs.chunks_exact(objectives)) {
+        archive.insert(point, &SHIFTS.map(|shift| (row >> shift) as u16));
+    }
+    archive.thin(keep);
+    let join = |row, &part| row << 16 | usize::from(part);
+    let row = |id| archive.permutation(id).iter().rfold(0, join);
+    archive.sorted().into_iter().map(row).collect()
 }

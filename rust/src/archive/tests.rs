@@ -243,9 +243,18 @@ fn the_sieve_learns_to_answer_dominated_queries() {
         for _ in 0..20_000 {
             let mut costs = near_plane(objectives, 1000, 0, rng);
             costs.iter_mut().for_each(|cost| *cost += 300);
-            sieved += usize::from(archive.sieve.covers(&costs));
+            sieved += usize::from(archive.grid_filter.covers(&costs));
             archive.refuses(&costs);
         }
         assert!(sieved > 15_000, "{sieved} with {objectives} objectives");
+    }
+}
+
+impl Archive {
+    /// The members that `thin` would keep, in the order of `member`.
+    fn spread(&self, keep: usize) -> Vec<super::Id> {
+        let chosen = super::thinning::choose(self, keep);
+        let indices = (0..self.len()).filter(|&index| chosen[index]);
+        indices.map(|index| self.member(index)).collect()
     }
 }

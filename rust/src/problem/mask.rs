@@ -65,17 +65,6 @@ impl Mask {
         self.allowed[(facility, location)]
     }
 
-    /// Whether a permutation, or the first facilities of one, obeys the mask.
-    pub fn admits(&self, permutation: &[u16]) -> bool {
-        let mut placements = permutation.iter().enumerate();
-        placements.all(|(facility, &location)| self.allows(facility, location.into()))
-    }
-
-    /// How many facilities are not dummies.
-    pub fn facilities(&self) -> usize {
-        self.facilities
-    }
-
     /// The locations that the facility has in some feasible permutation, ascending.
     pub fn choices(&self, facility: usize) -> impl Iterator<Item = usize> {
         self.choices[facility].iter()
@@ -104,30 +93,9 @@ impl Mask {
         matching.permutation()
     }
 
-    /// Makes any permutation feasible, moving few facilities. A feasible one stays as it is.
-    pub fn repair(&self, permutation: &mut [u16], rng: &mut Rng) {
-        if self.admits(permutation) {
-            return;
-        }
-        let mut matching = Matching::new(&self.choices);
-        // Dummies come last, so that no facility moves to make room for one.
-        for group in [0..self.facilities, self.facilities..permutation.len()] {
-            let mut misplaced: Vec<_> = group
-                .filter(|&facility| !matching.try_place(facility, permutation[facility].into()))
-                .collect();
-            rng.shuffle(&mut misplaced);
-            for facility in misplaced {
-                matching
-                    .add(facility, rng)
-                    .expect("a mask has a perfect matching");
-            }
-        }
-        permutation.copy_from_slice(&matching.permutation());
-    }
-
-    /// Disjoint cycles of facilities, about `aim` in all, in which each may take the next one's
+    /// Disjoint cycles of facilities, about `wanted` in all, in which each may take the next one's
     /// location. Each starts with a real facility. There is one unless nothing can move.
-    pub fn cycles(&self, permutation: &[u16], aim: usize, rng: &mut Rng) -> Vec<Vec<usize>> {
+    pub fn cycles(&self, permutation: &[u16], wanted: usize, rng: &mut Rng) -> Vec<Vec<usize>> {
         const FAILURES: usize = 4;
         let holders = holders(permutation);
         let mut starts: Vec<_> = (0..self.facilities)
@@ -135,12 +103,12 @@ impl Mask {
             .collect();
         let mut untouched = Bits::full(permutation.len());
         let (mut cycles, mut moved, mut failures) = (Vec::new(), 0, 0);
-        while moved + 2 <= aim && failures < FAILURES && !starts.is_empty() {
+        while moved + 2 <= wanted && failures < FAILURES && !starts.is_empty() {
             let home = usize::from(permutation[starts.swap_remove(rng.below(starts.len()))]);
             if !untouched.contains(home) {
                 continue;
             }
-            let Some(cycle) = self.cycle(&holders, home, aim - moved, untouched.clone(), rng)
+            let Some(cycle) = self.cycle(&holders, home, wanted - moved, untouched.clone(), rng)
             else {
                 failures += 1;
                 continue;
@@ -159,19 +127,19 @@ impl Mask {
         cycles
     }
 
-    /// Walks at random over `aim` open locations, then takes the shortest way home, backing up
+    /// Walks at random over `wanted` open locations, then takes the shortest way home, backing up
     /// until there is one. A location that led nowhere stays closed, so this is one search in all.
     fn cycle(
         &self,
         holders: &[usize],
         home: usize,
-        aim: usize,
+        wanted: usize,
         mut open: Bits,
         rng: &mut Rng,
     ) -> Option<Vec<usize>> {
         let moves = |location: usize| &self.choices[holders[location]];
         let (mut path, mut step) = (Vec::new(), Some(home));
-        while let Some(location) = step.filter(|_| path.len() < aim) {
+        while let Some(location) = step.filter(|_| path.len() < wanted) {
             open.remove(location);
             path.push(location);
             step = moves(location).pick_common(&open, rng);

@@ -50,15 +50,7 @@ pub struct Problem {
 }
 
 impl Problem {
-    pub fn new(
-        facilities: usize,
-        objectives: Vec<Objective>,
-        allowed: Option<Matrix<bool>>,
-    ) -> Result<Self> {
-        Self::named(facilities, objectives, allowed, &Names::default())
-    }
-
-    /// As `new`, with the user's names in any refusal.
+    /// A refusal uses the user's `names`.
     pub fn named(
         facilities: usize,
         mut objectives: Vec<Objective>,
@@ -111,6 +103,11 @@ impl Problem {
         self.mask.as_ref()
     }
 
+    /// Whether the input was integers, so that the searched costs are the reported ones.
+    pub fn is_integer(&self) -> bool {
+        self.originals.is_empty()
+    }
+
     /// What one integer step of each objective is worth: 1 for integer input.
     pub fn units(&self) -> &[f64] {
         &self.units
@@ -121,6 +118,11 @@ impl Problem {
         let placed = &permutation[..self.facilities];
         let objectives = self.objectives.iter();
         objectives.map(|objective| objective.cost(placed)).collect()
+    }
+
+    /// The counted work of `evaluate`.
+    pub fn evaluation_effort(&self) -> usize {
+        4 * self.locations().pow(2) * self.objectives.len() + 4000
     }
 
     /// The full permutation of the one feasible assignment, if there is no other.
@@ -158,6 +160,20 @@ impl Objective {
         }
         cost
     }
+}
+
+/// The row and column of the first location that is out of range or used twice in its row.
+pub fn first_fault(assignments: &[i64], width: usize, locations: usize) -> Option<(usize, usize)> {
+    let mut last_row = vec![usize::MAX; locations];
+    for (row, assignment) in assignments.chunks_exact(width.max(1)).enumerate() {
+        for (column, &location) in assignment.iter().enumerate() {
+            match last_row.get_mut(usize::try_from(location).unwrap_or(usize::MAX)) {
+                Some(last) if *last != row => *last = row,
+                _ => return Some((row, column)),
+            }
+        }
+    }
+    None
 }
 
 /// Returns the number of locations.

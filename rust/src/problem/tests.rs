@@ -64,18 +64,6 @@ proptest! {
             prop_assert!(mask.choices(facility).eq(used));
         }
     }
-
-    #[test]
-    fn repair_gives_a_feasible_permutation_and_leaves_one_alone(problem in problems(70, 1), seed: u64) {
-        let Some(mask) = problem.mask() else { return Ok(()) };
-        let mut rng = Rng::new(seed);
-        let mut permutation = shuffled(problem.locations(), &mut rng);
-        mask.repair(&mut permutation, &mut rng);
-        prop_assert!(is_feasible(&problem, &permutation));
-        let feasible = permutation.clone();
-        mask.repair(&mut permutation, &mut rng);
-        prop_assert_eq!(permutation, feasible);
-    }
 }
 
 #[test]

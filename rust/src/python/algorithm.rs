@@ -2,16 +2,19 @@
 
 use numpy::{PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::conversion::FromPyObjectOwned;
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use super::convert::{flat, narrow};
 use super::problem::PyProblem;
-use super::strategy::{BuiltIn, Plugin};
-use crate::neighbourhood::Backend;
+use super::strategy::{Plugin, built_in};
+use crate::algorithms::paper::{Explore, Scalarized, Search};
+use crate::algorithms::{Algorithm, Options, TabuSearch};
+use crate::delta::Backend;
 use crate::problem::Problem;
 use crate::restart::Policy;
-use crate::search::{Algorithm, Explore, Limits, Options, Search, Tabu};
-use crate::weights::{Scalarization, Strategy};
+use crate::run::Limits;
+use crate::weights::Scalarization;
 
 /// The kind of algorithm, its parameters, and its weight strategy if that is written in Python.
 pub type Description<'py> = (String, Bound<'py, PyAny>, Option<Py<PyAny>>);
@@ -23,8 +26,8 @@ pub fn item<'py, T: FromPyObjectOwned<'py>>(
     settings.get_item(key)?.extract().map_err(Into::into)
 }
 
-fn is(settings: &Bound<'_, PyAny>, key: &str, value: &str) -> PyResult<bool> {
-    settings.get_item(key)?.eq(value)
+pub fn unknown<T>(what: &str, name: &str) -> PyResult<T> {
+    Err(PyValueError::new_err(format!("unknown {what} {name:?}")))
 }
 
 pub fn algorithm(
@@ -37,16 +40,17 @@ pub fn algorithm(
         "Exhaustive" => Algorithm::Exhaustive,
         "TabuSearch" => {
             let [least, greatest] = item(&parameters, "tenure")?;
-            Algorithm::Tabu(Tabu {
+            Algorithm::TabuSearch(TabuSearch {
                 tenure: (least, greatest),
                 horizon: item(&parameters, "horizon")?,
             })
         }
         "Once" => Algorithm::Once(search(problem, &parameters, plugin)?),
-        _ => Algorithm::Local {
+        "LocalSearch" => Algorithm::Local {
             search: search(problem, &parameters, plugin)?,
             restart: policy(&parameters.get_item("restart")?)?,
         },
+        other => return unknown("algorithm", other),
     })
 }
 
@@ -56,46 +60,47 @@ fn search(
     plugin: Option<Py<PyAny>>,
 ) -> PyResult<Search> {
     let settings = parameters.get_item("search")?;
-    if is(&settings, "name", "Pareto")? {
-        return Ok(Search::Pareto);
+    match item::<String>(&settings, "name")?.as_str() {
+        "Pareto" => return Ok(Search::Pareto),
+        "Scalarized" => {}
+        other => return unknown("local search", other),
     }
-    let scalarization = match is(&settings, "scalarization", "linear")? {
-        true => Scalarization::Linear,
-        false => Scalarization::Tchebycheff {
-            epsilon: item(&settings, "epsilon")?,
+    let units = problem.get().core().units();
+    Ok(Search::Scalarized(Scalarized {
+        scalarization: match item::<String>(&settings, "scalarization")?.as_str() {
+            "linear" => Scalarization::Linear,
+            "tchebycheff" => Scalarization::Tchebycheff {
+                epsilon: item(&settings, "epsilon")?,
+            },
+            other => return unknown("scalarization", other),
         },
-    };
-    let explore = match is(&settings, "explore", "best")? {
-        true => Explore::Best,
-        false => Explore::Random,
-    };
-    let weights: Box<dyn Strategy> = match plugin {
-        Some(object) => Box::new(Plugin {
-            object,
-            problem: problem.clone().unbind(),
-        }),
-        None => Box::new(BuiltIn::new(
-            &parameters.get_item("weights")?,
-            problem.get().core().units(),
-        )?),
-    };
-    Ok(Search::Scalarized {
-        scalarization,
-        explore,
-        weights,
-    })
+        explore: match item::<String>(&settings, "explore")?.as_str() {
+            "random" => Explore::Random,
+            "best" => Explore::Best,
+            other => return unknown("order of exploring", other),
+        },
+        weights: match plugin {
+            Some(object) => Box::new(Plugin {
+                object,
+                problem: problem.clone().unbind(),
+            }),
+            None => built_in(&parameters.get_item("weights")?, units)?,
+        },
+        units: units.to_vec(),
+    }))
 }
 
 fn policy(settings: &Bound<'_, PyAny>) -> PyResult<Policy> {
-    if is(settings, "name", "Random")? {
-        return Ok(Policy::Random);
+    match item::<String>(settings, "name")?.as_str() {
+        "Random" => Ok(Policy::Random),
+        "Stochastic" => Ok(Policy::Stochastic {
+            random_restarts: item(settings, "random_restarts")?,
+            path_guided: 1.0 - item::<f64>(settings, "p_mutation")?,
+            q_min: item(settings, "q_min")?,
+            q_max: item(settings, "q_max")?,
+        }),
+        other => unknown("restart policy", other),
     }
-    Ok(Policy::Stochastic {
-        random_restarts: item(settings, "random_restarts")?,
-        path_guided: 1.0 - item::<f64>(settings, "p_mutation")?,
-        q_min: item(settings, "q_min")?,
-        q_max: item(settings, "q_max")?,
-    })
 }
 
 pub fn options(problem: &Problem, settings: &Bound<'_, PyAny>) -> PyResult<Options> {

@@ -3,8 +3,8 @@
 use numpy::{PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
-use super::convert::{Table, Vector, detached, flat, table, vector, widen};
-use crate::archive::Archive;
+use super::convert::{Array1, Array2, array1, array2, detached, flat, widen};
+use crate::archive::{self, Archive};
 use crate::problem::filter_front;
 
 /// Stands for a missing permutation, which is -1 in Python.
@@ -36,7 +36,7 @@ impl PyArchive {
         &mut self,
         costs: PyReadonlyArray2<'py, i64>,
         permutations: Option<PyReadonlyArray2<'py, i64>>,
-    ) -> PyResult<Vector<'py, bool>> {
+    ) -> PyResult<Array1<'py, bool>> {
         let permutations = permutations.as_ref().map(flat);
         let mut kept = Vec::with_capacity(costs.shape()[0]);
         for (row, point) in flat(&costs)
@@ -58,25 +58,25 @@ impl PyArchive {
                 costs.py().check_signals()?;
             }
         }
-        Ok(vector(costs.py(), kept))
+        Ok(array1(costs.py(), kept))
     }
 
-    fn covers<'py>(&self, costs: PyReadonlyArray2<'py, i64>) -> Vector<'py, bool> {
+    fn covers<'py>(&self, costs: PyReadonlyArray2<'py, i64>) -> Array1<'py, bool> {
         let entries = flat(&costs);
         let points = entries.chunks_exact(self.archive.objectives());
-        vector(costs.py(), points.map(|point| self.archive.covers(point)))
+        array1(costs.py(), points.map(|point| self.archive.covers(point)))
     }
 
-    fn costs<'py>(&self, py: Python<'py>) -> PyResult<Table<'py, i64>> {
+    fn costs<'py>(&self, py: Python<'py>) -> PyResult<Array2<'py, i64>> {
         let rows = self
             .archive
             .sorted()
             .into_iter()
             .map(|id| self.archive.costs(id).iter().copied());
-        table(py, self.archive.objectives(), rows)
+        array2(py, self.archive.objectives(), rows)
     }
 
-    fn permutations<'py>(&self, py: Python<'py>) -> PyResult<Table<'py, i64>> {
+    fn permutations<'py>(&self, py: Python<'py>) -> PyResult<Array2<'py, i64>> {
         let signed = |location| {
             if location == i64::from(ABSENT) {
                 -1
@@ -85,7 +85,7 @@ impl PyArchive {
             }
         };
         let members = self.archive.sorted().into_iter();
-        table(
+        array2(
             py,
             self.width,
             members.map(|id| widen(self.archive.permutation(id)).map(signed)),
@@ -95,31 +95,16 @@ impl PyArchive {
 
 /// The non-dominated rows, at most `keep` well-spread ones, in lexicographic order of cost.
 #[pyfunction]
-pub fn select<'py>(costs: PyReadonlyArray2<'py, i64>, keep: usize) -> PyResult<Vector<'py, i64>> {
-    const SHIFTS: [u32; 4] = [0, 16, 32, 48];
+pub fn select<'py>(costs: PyReadonlyArray2<'py, i64>, keep: usize) -> PyResult<Array1<'py, i64>> {
     let (objectives, entries) = (costs.shape()[1], flat(&costs));
-    let rows = detached(costs.py(), || {
-        // Each member carries its row's number in place of a permutation.
-        let mut archive = Archive::new(objectives, SHIFTS.len());
-        for (row, point) in (0i64..).zip(entries.chunks_exact(objectives)) {
-            archive.insert(point, &SHIFTS.map(|shift| (row >> shift) as u16));
-        }
-        archive.thin(keep);
-        let row = |id| {
-            widen(archive.permutation(id))
-                .zip(SHIFTS)
-                .map(|(part, shift)| part << shift)
-                .sum()
-        };
-        archive.sorted().into_iter().map(row).collect::<Vec<i64>>()
-    })?;
-    Ok(vector(costs.py(), rows))
+    let rows = detached(costs.py(), || archive::select(&entries, objectives, keep))?;
+    Ok(array1(costs.py(), rows.into_iter().map(|row| row as i64)))
 }
 
 /// The rows of real costs that no other dominates beyond rounding noise, sorted by cost.
 #[pyfunction]
-pub fn select_real<'py>(costs: PyReadonlyArray2<'py, f64>) -> PyResult<Vector<'py, i64>> {
+pub fn select_real<'py>(costs: PyReadonlyArray2<'py, f64>) -> PyResult<Array1<'py, i64>> {
     let (objectives, entries) = (costs.shape()[1], flat(&costs));
     let rows = detached(costs.py(), || filter_front(&entries, objectives))?;
-    Ok(vector(costs.py(), rows.into_iter().map(|row| row as i64)))
+    Ok(array1(costs.py(), rows.into_iter().map(|row| row as i64)))
 }

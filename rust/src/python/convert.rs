@@ -11,8 +11,8 @@ use numpy::{
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 
-pub type Vector<'py, T> = Bound<'py, PyArray1<T>>;
-pub type Table<'py, T> = Bound<'py, PyArray2<T>>;
+pub type Array1<'py, T> = Bound<'py, PyArray1<T>>;
+pub type Array2<'py, T> = Bound<'py, PyArray2<T>>;
 
 /// Runs `work` without the GIL. A panic is a fault of ours, and becomes an ordinary exception.
 pub fn detached<T: Send>(py: Python<'_>, work: impl FnOnce() -> T + Send) -> PyResult<T> {
@@ -52,13 +52,13 @@ pub fn widen(locations: &[u16]) -> impl Iterator<Item = i64> {
 
 /// A (rows, columns) array, written in place. numpy's allocator asks for huge pages, which
 /// makes a front of millions of points several times quicker to hand over.
-pub fn table<'py, T: Element, Row: IntoIterator<Item = T>>(
+pub fn array2<'py, T: Element, Row: IntoIterator<Item = T>>(
     py: Python<'py>,
     columns: usize,
     rows: impl ExactSizeIterator<Item = Row>,
-) -> PyResult<Table<'py, T>> {
+) -> PyResult<Array2<'py, T>> {
     let arguments = ((rows.len(), columns), T::get_dtype(py));
-    let array: Table<'py, T> = py
+    let array: Array2<'py, T> = py
         .import("numpy")?
         .call_method1("empty", arguments)?
         .cast_into()?;
@@ -73,16 +73,16 @@ pub fn table<'py, T: Element, Row: IntoIterator<Item = T>>(
     Ok(array)
 }
 
-pub fn vector<'py, T: Element>(
+pub fn array1<'py, T: Element>(
     py: Python<'py>,
     values: impl IntoIterator<Item = T>,
-) -> Vector<'py, T> {
+) -> Array1<'py, T> {
     values.into_iter().collect::<Vec<_>>().into_pyarray(py)
 }
 
-pub fn weight_table<'py>(py: Python<'py>, rows: &[Vec<f64>]) -> PyResult<Table<'py, f64>> {
+pub fn weight_rows<'py>(py: Python<'py>, rows: &[Vec<f64>]) -> PyResult<Array2<'py, f64>> {
     let columns = rows.first().map_or(0, Vec::len);
-    table(py, columns, rows.iter().map(|row| row.iter().copied()))
+    array2(py, columns, rows.iter().map(|row| row.iter().copied()))
 }
 
 /// The row and column of the first location that is out of range or used twice in its row.
@@ -91,18 +91,5 @@ pub fn first_fault(
     assignments: PyReadonlyArray2<'_, i64>,
     locations: usize,
 ) -> Option<(usize, usize)> {
-    let width = assignments.shape()[1].max(1);
-    let mut last_row = vec![usize::MAX; locations];
-    for (row, assignment) in flat(&assignments).chunks_exact(width).enumerate() {
-        for (column, &location) in assignment.iter().enumerate() {
-            match usize::try_from(location)
-                .ok()
-                .and_then(|at| last_row.get_mut(at))
-            {
-                Some(last) if *last != row => *last = row,
-                _ => return Some((row, column)),
-            }
-        }
-    }
-    None
+    crate::problem::first_fault(&flat(&assignments), assignments.shape()[1], locations)
 }

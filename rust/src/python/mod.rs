@@ -3,18 +3,17 @@
 mod algorithm;
 mod archive;
 mod convert;
-mod handover;
 mod numbers;
 mod operators;
 mod problem;
-mod run;
+mod search;
 mod strategy;
 
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 
+use crate::delta::Backend;
 use crate::error::Error;
-use crate::neighbourhood::Backend;
 
 impl From<Error> for PyErr {
     fn from(error: Error) -> Self {
@@ -54,7 +53,7 @@ mod _core {
         distance, lattice, mutate, mutate_weights, path_guided, rotate, translate,
     };
     #[pymodule_export]
-    use super::{backend, backends, problem::PyProblem, run::Run, strategy::PyStrategy};
+    use super::{backend, backends, problem::PyProblem, search::PySearch, strategy::PyStrategy};
 
     #[pymodule_export]
     const MAX_LOCATIONS: usize = crate::problem::MAX_LOCATIONS;

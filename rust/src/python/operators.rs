@@ -3,13 +3,13 @@
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 
-use super::convert::{self, Table, Vector, vector, weight_table, widen};
+use super::convert::{self, Array1, Array2, array1, weight_rows, widen};
 use crate::rng::Rng;
 use crate::{restart, weights as simplex};
 
 #[pyfunction]
-pub fn lattice(py: Python<'_>, objectives: usize, least: usize) -> PyResult<Table<'_, f64>> {
-    weight_table(py, &simplex::lattice_of(objectives, least))
+pub fn lattice(py: Python<'_>, objectives: usize, least: usize) -> PyResult<Array2<'_, f64>> {
+    weight_rows(py, &simplex::lattice(objectives, least))
 }
 
 #[pyfunction]
@@ -19,9 +19,9 @@ pub fn rotate(
     others: Vec<Vec<f64>>,
     variance: f64,
     seed: u64,
-) -> PyResult<Vector<'_, f64>> {
+) -> PyResult<Array1<'_, f64>> {
     let child = simplex::rotate(&weights, &others, variance, &mut Rng::new(seed))?;
-    Ok(vector(py, child))
+    Ok(array1(py, child))
 }
 
 #[pyfunction]
@@ -31,9 +31,9 @@ pub fn translate(
     others: Vec<Vec<f64>>,
     variance: f64,
     seed: u64,
-) -> PyResult<Vector<'_, f64>> {
+) -> PyResult<Array1<'_, f64>> {
     let child = simplex::translate(&weights, &others, variance, &mut Rng::new(seed))?;
-    Ok(vector(py, child))
+    Ok(array1(py, child))
 }
 
 #[pyfunction]
@@ -42,9 +42,9 @@ pub fn mutate_weights(
     weights: Vec<f64>,
     variance: f64,
     seed: u64,
-) -> PyResult<Vector<'_, f64>> {
+) -> PyResult<Array1<'_, f64>> {
     let child = simplex::mutate(&weights, variance, &mut Rng::new(seed))?;
-    Ok(vector(py, child))
+    Ok(array1(py, child))
 }
 
 #[pyfunction]
@@ -52,10 +52,11 @@ pub fn mutate<'py>(
     permutation: PyReadonlyArray1<'py, i64>,
     q: usize,
     seed: u64,
-) -> Vector<'py, i64> {
+) -> Array1<'py, i64> {
     let mut child = convert::permutation(&permutation);
-    restart::mutate(&mut child, q, None, &mut Rng::new(seed));
-    vector(permutation.py(), widen(&child))
+    let size = child.len();
+    restart::mutate(&mut child, size, q, None, &mut Rng::new(seed));
+    array1(permutation.py(), widen(&child))
 }
 
 #[pyfunction]
@@ -64,13 +65,20 @@ pub fn path_guided<'py>(
     other: PyReadonlyArray1<'py, i64>,
     q: usize,
     seed: u64,
-) -> Vector<'py, i64> {
+) -> Array1<'py, i64> {
     let (mut child, other) = (
         convert::permutation(&permutation),
         convert::permutation(&other),
     );
-    restart::path_guided(&mut child, &other, q, None, &mut Rng::new(seed));
-    vector(permutation.py(), widen(&child))
+    restart::path_guided(
+        &mut child,
+        &other,
+        other.len(),
+        q,
+        None,
+        &mut Rng::new(seed),
+    );
+    array1(permutation.py(), widen(&child))
 }
 
 #[pyfunction]

@@ -9,11 +9,11 @@ use numpy::{
 };
 use pyo3::prelude::*;
 
-use super::convert::{Vector, detached, flat, narrow, permutation, table, vector, widen};
+use super::convert::{Array1, array1, array2, detached, flat, narrow, permutation, widen};
+use crate::delta::{Backend, deltas_after};
 use crate::matrix::Matrix;
-use crate::neighbourhood::{Backend, deltas_after};
 use crate::problem::{Names, Objective, Problem};
-use crate::restart;
+use crate::restart::Space;
 use crate::rng::Rng;
 
 type NameList = Option<Vec<String>>;
@@ -24,7 +24,6 @@ const WORK_BETWEEN_SIGNALS: usize = 1 << 24;
 #[pyclass(name = "Problem", module = "mqap._core", frozen)]
 pub struct PyProblem {
     problem: Problem,
-    integer: bool,
 }
 
 fn padded<T: Copy>(given: ArrayView2<'_, T>, size: usize, fill: T) -> Matrix<T> {
@@ -74,7 +73,7 @@ fn stack<'py, T: Element + Copy>(
     matrices: &[Matrix<T>],
 ) -> PyResult<Bound<'py, PyAny>> {
     let size = matrices[0].size();
-    let rows = table(
+    let rows = array2(
         py,
         size * size,
         matrices
@@ -89,10 +88,6 @@ impl PyProblem {
         &self.problem
     }
 
-    pub fn is_integer(&self) -> bool {
-        self.integer
-    }
-
     /// The search's integer costs as an (r, m) array in the user's units.
     pub fn searched_costs<'py, 'a>(
         &self,
@@ -100,9 +95,9 @@ impl PyProblem {
         points: impl ExactSizeIterator<Item = &'a [i64]>,
     ) -> PyResult<Bound<'py, PyAny>> {
         let units = self.problem.units();
-        if self.integer {
+        if self.problem.is_integer() {
             return Ok(
-                table(py, units.len(), points.map(|point| point.iter().copied()))?.into_any(),
+                array2(py, units.len(), points.map(|point| point.iter().copied()))?.into_any(),
             );
         }
         let scaled = |point: &'a [i64]| {
@@ -111,7 +106,7 @@ impl PyProblem {
                 .zip(units)
                 .map(|(&cost, unit)| cost as f64 * unit)
         };
-        Ok(table(py, units.len(), points.map(scaled))?.into_any())
+        Ok(array2(py, units.len(), points.map(scaled))?.into_any())
     }
 
     fn costs<'py, T: Element + Copy + Send>(
@@ -136,7 +131,7 @@ impl PyProblem {
             })?;
             py.check_signals()?;
         }
-        Ok(table(py, m, costs.chunks_exact(m).map(|row| row.iter().copied()))?.into_any())
+        Ok(array2(py, m, costs.chunks_exact(m).map(|row| row.iter().copied()))?.into_any())
     }
 }
 
@@ -167,7 +162,7 @@ impl PyProblem {
             let objectives = objectives(distances, flows, linear, n)?;
             detached(flows.py(), || Problem::real(k, objectives, allowed, &names))??
         };
-        Ok(Self { problem, integer })
+        Ok(Self { problem })
     }
 
     #[getter]
@@ -179,7 +174,7 @@ impl PyProblem {
         &self,
         assignments: PyReadonlyArray2<'py, i64>,
     ) -> PyResult<Bound<'py, PyAny>> {
-        match self.integer {
+        match self.problem.is_integer() {
             true => self.costs(assignments, Problem::evaluate),
             false => self.costs(assignments, Problem::real_costs),
         }
@@ -215,8 +210,8 @@ impl PyProblem {
         )
     }
 
-    fn random<'py>(&self, py: Python<'py>, seed: u64) -> Vector<'py, i64> {
-        let drawn = restart::random(&self.problem, &mut Rng::new(seed));
-        vector(py, widen(&drawn[..self.problem.facilities()]))
+    fn random<'py>(&self, py: Python<'py>, seed: u64) -> Array1<'py, i64> {
+        let drawn = self.problem.random(&mut Rng::new(seed));
+        array1(py, widen(&drawn[..self.problem.facilities()]))
     }
 }

@@ -4,52 +4,42 @@ use numpy::{PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
-use super::algorithm::item;
-use super::convert::{Table, Vector, flat, vector, weight_table};
+use super::algorithm::{item, unknown};
+use super::convert::{Array1, Array2, array1, flat, weight_rows};
 use super::problem::PyProblem;
 use crate::archive::Archive;
 use crate::error::{Error, Result};
 use crate::rng::Rng;
 use crate::weights::{
-    Dichotomic, Genetic, GeneticParameters, Pursuit, PursuitParameters, Strategy, Uniform,
-    lattice_of, normalized,
+    Dichotomic, Genetic, GeneticParameters, Pursuit, PursuitParameters, Strategy, Uniform, lattice,
+    normalized,
 };
 
-pub enum BuiltIn {
-    Uniform(Uniform),
-    Pursuit(Pursuit),
-    Genetic(Genetic),
-    Dichotomic(Dichotomic),
-    /// The weights of one local search on its own.
-    Fixed(Vec<f64>),
-}
-
-impl BuiltIn {
-    pub fn new(settings: &Bound<'_, PyAny>, units: &[f64]) -> PyResult<Self> {
-        let set = || starting_set(settings, units.len());
-        Ok(match item::<String>(settings, "name")?.as_str() {
-            "Uniform" => Self::Uniform(Uniform::new(&set()?)?),
-            "Pursuit" => {
-                let parameters = PursuitParameters {
-                    beta: item(settings, "beta")?,
-                    p_min: item(settings, "p_min")?,
-                    window: item(settings, "window")?,
-                };
-                Self::Pursuit(Pursuit::new(&set()?, parameters)?)
-            }
-            "Genetic" => {
-                let parameters = GeneticParameters {
-                    rotation: item(settings, "p_rotation")?,
-                    translation: item(settings, "p_translation")?,
-                    variance: item(settings, "variance")?,
-                    initial_plays: item(settings, "initial_plays")?,
-                };
-                Self::Genetic(Genetic::new(&set()?, parameters)?)
-            }
-            "Dichotomic" => Self::Dichotomic(Dichotomic::new(units)?),
-            _ => Self::Fixed(item(settings, "weights")?),
-        })
-    }
+pub fn built_in(settings: &Bound<'_, PyAny>, units: &[f64]) -> PyResult<Box<dyn Strategy>> {
+    let set = || starting_set(settings, units.len());
+    Ok(match item::<String>(settings, "name")?.as_str() {
+        "Uniform" => Box::new(Uniform::new(&set()?)?),
+        "Pursuit" => {
+            let parameters = PursuitParameters {
+                beta: item(settings, "beta")?,
+                p_min: item(settings, "p_min")?,
+                window: item(settings, "window")?,
+            };
+            Box::new(Pursuit::new(&set()?, parameters)?)
+        }
+        "Genetic" => {
+            let parameters = GeneticParameters {
+                rotation: item(settings, "p_rotation")?,
+                translation: item(settings, "p_translation")?,
+                variance: item(settings, "variance")?,
+                initial_plays: item(settings, "initial_plays")?,
+            };
+            Box::new(Genetic::new(&set()?, parameters)?)
+        }
+        "Dichotomic" => Box::new(Dichotomic::new(units)?),
+        "Fixed" => Box::new(item::<Vec<f64>>(settings, "weights")?),
+        other => return unknown("weight strategy", other),
+    })
 }
 
 fn starting_set(settings: &Bound<'_, PyAny>, objectives: usize) -> PyResult<Vec<Vec<f64>>> {
@@ -59,37 +49,15 @@ fn starting_set(settings: &Bound<'_, PyAny>, objectives: usize) -> PyResult<Vec<
                 .iter()
                 .map(|row| normalized(row, objectives))
                 .collect::<Result<_>>()?,
-            None => lattice_of(objectives, item(settings, "n_weights")?),
+            None => lattice(objectives, item(settings, "n_weights")?),
         },
     )
-}
-
-impl Strategy for BuiltIn {
-    fn ask(&mut self, archive: &Archive, rng: &mut Rng) -> Result<Vec<f64>> {
-        match self {
-            Self::Uniform(strategy) => strategy.ask(archive, rng),
-            Self::Pursuit(strategy) => strategy.ask(archive, rng),
-            Self::Genetic(strategy) => strategy.ask(archive, rng),
-            Self::Dichotomic(strategy) => strategy.ask(archive, rng),
-            Self::Fixed(weights) => Ok(weights.clone()),
-        }
-    }
-
-    fn tell(&mut self, improved: bool, rng: &mut Rng) -> Result<()> {
-        match self {
-            Self::Uniform(strategy) => strategy.tell(improved, rng),
-            Self::Pursuit(strategy) => strategy.tell(improved, rng),
-            Self::Genetic(strategy) => strategy.tell(improved, rng),
-            Self::Dichotomic(strategy) => strategy.tell(improved, rng),
-            Self::Fixed(_) => Ok(()),
-        }
-    }
 }
 
 /// A built-in strategy that is driven by hand.
 #[pyclass(name = "Strategy", module = "mqap._core")]
 pub struct PyStrategy {
-    strategy: BuiltIn,
+    strategy: Box<dyn Strategy>,
     objectives: usize,
     rng: Rng,
 }
@@ -98,7 +66,7 @@ pub struct PyStrategy {
 impl PyStrategy {
     #[new]
     fn new(settings: &Bound<'_, PyAny>, objectives: usize) -> PyResult<Self> {
-        let strategy = BuiltIn::new(settings, &vec![1.0; objectives])?;
+        let strategy = built_in(settings, &vec![1.0; objectives])?;
         Ok(Self {
             strategy,
             objectives,
@@ -110,7 +78,7 @@ impl PyStrategy {
         &mut self,
         front: PyReadonlyArray2<'py, i64>,
         seed: u64,
-    ) -> PyResult<Vector<'py, f64>> {
+    ) -> PyResult<Array1<'py, f64>> {
         if front.shape()[1] != self.objectives {
             let (before, now) = (self.objectives, front.shape()[1]);
             let message = format!("the front has {now} objectives, but earlier ones had {before}");
@@ -121,7 +89,7 @@ impl PyStrategy {
             archive.insert(point, &[]);
         }
         self.rng = Rng::new(seed);
-        Ok(vector(
+        Ok(array1(
             front.py(),
             self.strategy.ask(&archive, &mut self.rng)?,
         ))
@@ -131,26 +99,16 @@ impl PyStrategy {
         Ok(self.strategy.tell(improved, &mut self.rng)?)
     }
 
-    fn probabilities<'py>(&self, py: Python<'py>) -> Vector<'py, f64> {
-        match &self.strategy {
-            BuiltIn::Pursuit(pursuit) => vector(py, pursuit.probabilities().to_vec()),
-            _ => vector(py, []),
-        }
+    fn probabilities<'py>(&self, py: Python<'py>) -> Array1<'py, f64> {
+        array1(py, self.strategy.probabilities().to_vec())
     }
 
-    fn qualities<'py>(&self, py: Python<'py>) -> Vector<'py, f64> {
-        match &self.strategy {
-            BuiltIn::Pursuit(pursuit) => vector(py, pursuit.qualities()),
-            BuiltIn::Genetic(genetic) => vector(py, genetic.qualities()),
-            _ => vector(py, []),
-        }
+    fn qualities<'py>(&self, py: Python<'py>) -> Array1<'py, f64> {
+        array1(py, self.strategy.qualities())
     }
 
-    fn population<'py>(&self, py: Python<'py>) -> PyResult<Table<'py, f64>> {
-        match &self.strategy {
-            BuiltIn::Genetic(genetic) => weight_table(py, genetic.population()),
-            _ => weight_table(py, &[]),
-        }
+    fn population<'py>(&self, py: Python<'py>) -> PyResult<Array2<'py, f64>> {
+        weight_rows(py, self.strategy.population())
     }
 }
 

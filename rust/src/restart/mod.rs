@@ -1,26 +1,50 @@
-//! Where the next local search starts. Every restart obeys the mask.
+//! Where the next local search starts: the restarting strategies of the paper's Section II.
 
 mod mutation;
 mod path;
 #[cfg(test)]
 mod tests;
 
-pub use mutation::{mutate, mutate_in};
-pub use path::{distance, path_guided, path_guided_in};
+pub use mutation::mutate;
+pub use path::{distance, path_guided};
 
 use crate::archive::Archive;
-use crate::error::{Error, Result};
 use crate::problem::Problem;
 use crate::rng::Rng;
 
-/// A uniform permutation; under a mask, a randomised perfect matching.
-pub fn random(problem: &Problem, rng: &mut Rng) -> Vec<u16> {
-    if let Some(mask) = problem.mask() {
-        return mask.random(rng);
+/// The solutions of a problem, as far as a restart needs them. All that it makes are feasible.
+pub trait Space {
+    /// The numbers in one solution.
+    fn length(&self) -> usize;
+    fn random(&self, rng: &mut Rng) -> Vec<u16>;
+    /// Changes about `q` positions.
+    fn mutate(&self, solution: &mut [u16], q: usize, rng: &mut Rng);
+    /// Makes about `q − 1` moves towards `other`.
+    fn path_guided(&self, solution: &mut [u16], other: &[u16], q: usize, rng: &mut Rng);
+}
+
+impl Space for Problem {
+    fn length(&self) -> usize {
+        self.locations()
     }
-    let mut permutation: Vec<_> = (0..problem.locations() as u16).collect();
-    rng.shuffle(&mut permutation);
-    permutation
+
+    /// A uniform permutation; under a mask, a randomised perfect matching.
+    fn random(&self, rng: &mut Rng) -> Vec<u16> {
+        if let Some(mask) = self.mask() {
+            return mask.random(rng);
+        }
+        let mut permutation: Vec<_> = (0..self.locations() as u16).collect();
+        rng.shuffle(&mut permutation);
+        permutation
+    }
+
+    fn mutate(&self, solution: &mut [u16], q: usize, rng: &mut Rng) {
+        mutate(solution, self.facilities(), q, self.mask(), rng);
+    }
+
+    fn path_guided(&self, solution: &mut [u16], other: &[u16], q: usize, rng: &mut Rng) {
+        path_guided(solution, other, self.facilities(), q, self.mask(), rng);
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -41,39 +65,10 @@ pub enum Policy {
 }
 
 impl Policy {
-    /// Stochastic restarts with the paper's parameters.
-    pub const STOCHASTIC: Self = Self::Stochastic {
-        random_restarts: 10,
-        path_guided: 0.5,
-        q_min: 3,
-        q_max: None,
-    };
-
-    pub fn validate(&self) -> Result<()> {
-        let &Self::Stochastic {
-            path_guided,
-            q_min,
-            q_max,
-            ..
-        } = self
-        else {
-            return Ok(());
-        };
-        Err(Error::Invalid(if !(0.0..=1.0).contains(&path_guided) {
-            format!("path_guided must be a probability from 0 to 1, not {path_guided}")
-        } else if q_min < 2 {
-            format!("q_min must be at least 2, not {q_min}")
-        } else if let Some(q_max) = q_max.filter(|&q_max| q_max < q_min) {
-            format!("q_max must be at least q_min ({q_min}), not {q_max}")
-        } else {
-            return Ok(());
-        }))
-    }
-
     /// The start of the next local search, after `restarts_done` of them.
     pub fn next(
         &self,
-        problem: &Problem,
+        space: &impl Space,
         archive: &Archive,
         restarts_done: u64,
         rng: &mut Rng,
@@ -85,12 +80,12 @@ impl Policy {
             q_max,
         } = self
         else {
-            return random(problem, rng);
+            return space.random(rng);
         };
         if restarts_done < random_restarts || archive.is_empty() {
-            return random(problem, rng);
+            return space.random(rng);
         }
-        let size = problem.locations();
+        let size = space.length();
         let least = q_min.min(size);
         let greatest = q_max.unwrap_or(size / 3).clamp(least, size);
         let q = least + rng.below(greatest - least + 1);
@@ -100,9 +95,9 @@ impl Policy {
         let mut start = member(first).to_vec();
         if rng.unit() < path_guided && archive.len() > 1 {
             let second = (first + 1 + rng.below(archive.len() - 1)) % archive.len();
-            path_guided_in(problem, &mut start, member(second), q, rng);
+            space.path_guided(&mut start, member(second), q, rng);
         } else {
-            mutate_in(problem, &mut start, q, rng);
+            space.mutate(&mut start, q, rng);
         }
         start
     }

@@ -1,21 +1,12 @@
 //! Mutation: `q` facilities move round one cycle.
 
-use crate::problem::{Mask, Problem};
+use crate::problem::Mask;
 use crate::rng::Rng;
 
 /// Changes exactly `min(q, n)` positions, or none if that is below 2. Under a mask, which the
-/// permutation must obey, it follows feasible cycles with `q` as its aim.
-pub fn mutate(permutation: &mut [u16], q: usize, mask: Option<&Mask>, rng: &mut Rng) {
-    let facilities = mask.map_or(permutation.len(), Mask::facilities);
-    mutate_among(permutation, facilities, q, mask, rng);
-}
-
-/// As `mutate`, but with spare locations it never moves dummies alone.
-pub fn mutate_in(problem: &Problem, permutation: &mut [u16], q: usize, rng: &mut Rng) {
-    mutate_among(permutation, problem.facilities(), q, problem.mask(), rng);
-}
-
-pub(super) fn mutate_among(
+/// permutation must obey, it follows feasible cycles of about `q` facilities.
+/// Dummies, from `facilities` on, never move alone.
+pub fn mutate(
     permutation: &mut [u16],
     facilities: usize,
     q: usize,

@@ -1,7 +1,8 @@
-//! Path-guided mutation: part of a shortest way from one parent to another.
+//! Path-guided mutation: part of a shortest way from one parent to another (Drugan and
+//! Thierens 2010, "Path-guided mutation for stochastic Pareto local search algorithms", PPSN XI).
 
-use super::mutation::mutate_among;
-use crate::problem::{Mask, Problem, holders};
+use super::mutation::mutate;
+use crate::problem::{Mask, holders};
 use crate::rng::Rng;
 
 /// The least number of exchanges that turn `a` into `b`: n less the number of cycles.
@@ -23,36 +24,8 @@ pub fn distance(a: &[u16], b: &[u16]) -> usize {
 ///
 /// Under a mask, which both parents must obey, a facility that is displaced to a forbidden
 /// location is the next to be put right, so there may be more exchanges.
+/// No step or distance is spent on which dummy, from `facilities` on, is where.
 pub fn path_guided(
-    permutation: &mut [u16],
-    other: &[u16],
-    q: usize,
-    mask: Option<&Mask>,
-    rng: &mut Rng,
-) {
-    let facilities = mask.map_or(permutation.len(), Mask::facilities);
-    walk(permutation, other, facilities, q, mask, rng);
-}
-
-/// As `path_guided`, but with spare locations no step or distance is spent on which dummy is where.
-pub fn path_guided_in(
-    problem: &Problem,
-    permutation: &mut [u16],
-    other: &[u16],
-    q: usize,
-    rng: &mut Rng,
-) {
-    walk(
-        permutation,
-        other,
-        problem.facilities(),
-        q,
-        problem.mask(),
-        rng,
-    );
-}
-
-fn walk(
     permutation: &mut [u16],
     other: &[u16],
     facilities: usize,
@@ -62,7 +35,7 @@ fn walk(
 ) {
     let goal = with_nearest_dummies(other, permutation, facilities);
     if distance(permutation, &goal) < q.saturating_add(2) {
-        return mutate_among(permutation, facilities, q, mask, rng);
+        return mutate(permutation, facilities, q, mask, rng);
     }
     let mut holders = holders(permutation);
     let mut candidates: Vec<_> = (0..goal.len()).collect();
@@ -85,7 +58,7 @@ fn walk(
     }
     // A tight mask can force the whole way, and the other parent has been searched already.
     if *permutation == *goal {
-        mutate_among(permutation, facilities, q, mask, rng);
+        mutate(permutation, facilities, q, mask, rng);
     }
 }
 

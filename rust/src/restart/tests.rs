@@ -2,7 +2,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use proptest::prelude::*;
 
-use super::{Policy, distance, mutate, mutate_in, path_guided, path_guided_in, random};
+use super::{Policy, Space, distance, mutate, path_guided};
 use crate::archive::Archive;
 use crate::matrix::Matrix;
 use crate::problem::Problem;
@@ -38,9 +38,9 @@ proptest! {
         let (mut rng, q) = (Rng::new(seed), q.min(size));
         let (parent, other) = (shuffled(size, &mut rng), shuffled(size, &mut rng));
         let (mut mutant, mut child) = (parent.clone(), parent.clone());
-        mutate(&mut mutant, q, None, &mut rng);
+        mutate(&mut mutant, size, q, None, &mut rng);
         prop_assert_eq!((changed(&parent, &mutant), distance(&parent, &mutant)), (q, q - 1));
-        path_guided(&mut child, &other, q, None, &mut rng);
+        path_guided(&mut child, &other, size, q, None, &mut rng);
         prop_assert_eq!(distance(&parent, &child), q - 1);
         match distance(&parent, &other) {
             apart if apart < q + 2 => prop_assert_eq!(changed(&parent, &child), q),
@@ -51,10 +51,10 @@ proptest! {
     #[test]
     fn restarts_obey_the_mask_and_move_a_real_facility(problem in problems(24, 1), q in 2..12usize, seed: u64) {
         let (mut rng, facilities) = (Rng::new(seed), problem.facilities());
-        let (parent, other) = (random(&problem, &mut rng), random(&problem, &mut rng));
+        let (parent, other) = (problem.random(&mut rng), problem.random(&mut rng));
         let (mut mutant, mut child) = (parent.clone(), parent.clone());
-        mutate_in(&problem, &mut mutant, q, &mut rng);
-        path_guided_in(&problem, &mut child, &other, q, &mut rng);
+        problem.mutate(&mut mutant, q, &mut rng);
+        problem.path_guided(&mut child, &other, q, &mut rng);
         prop_assert!(is_feasible(&problem, &parent));
         for start in [mutant, child] {
             prop_assert!(is_feasible(&problem, &start));
@@ -66,11 +66,11 @@ proptest! {
     fn every_feasible_assignment_can_be_reached(problem in problems(4, 1), seed: u64) {
         let (mut rng, facilities) = (Rng::new(seed), problem.facilities());
         let all: BTreeSet<_> = assignments(&problem).into_iter().collect();
-        let drawn = (0..600).map(|_| random(&problem, &mut rng)[..facilities].to_vec());
+        let drawn = (0..600).map(|_| problem.random(&mut rng)[..facilities].to_vec());
         prop_assert_eq!(&drawn.collect::<BTreeSet<_>>(), &all);
-        let mut walker = random(&problem, &mut rng);
+        let mut walker = problem.random(&mut rng);
         let walked = (0..600).map(|step| {
-            mutate_in(&problem, &mut walker, 2 + step % 3, &mut rng);
+            problem.mutate(&mut walker, 2 + step % 3, &mut rng);
             walker[..facilities].to_vec()
         });
         prop_assert_eq!(&walked.collect::<BTreeSet<_>>(), &all);
@@ -80,15 +80,15 @@ proptest! {
 #[test]
 fn a_random_restart_is_uniform() {
     let (problem, mut rng, mut counts) = (free(3), Rng::new(1), BTreeMap::new());
-    (0..6000).for_each(|_| *counts.entry(random(&problem, &mut rng)).or_insert(0) += 1);
+    (0..6000).for_each(|_| *counts.entry(problem.random(&mut rng)).or_insert(0) += 1);
     assert!(counts.len() == 6 && counts.values().all(|count| (880..1120).contains(count)));
 }
 
 #[test]
-fn mutation_goes_round_a_cycle_longer_than_its_aim() {
+fn mutation_goes_round_a_cycle_longer_than_asked_for() {
     let ring = masked(9, Matrix::from_fn(9, |i, l| l == i || l == (i + 1) % 9)).unwrap();
     let mut permutation: Vec<_> = (0..9).collect();
-    mutate_in(&ring, &mut permutation, 3, &mut Rng::new(1));
+    ring.mutate(&mut permutation, 3, &mut Rng::new(1));
     assert_eq!(permutation, [1, 2, 3, 4, 5, 6, 7, 8, 0]);
 }
 
@@ -97,14 +97,15 @@ fn stochastic_restarts_are_random_ten_times_and_then_of_strength_three_to_a_thir
     let (problem, mut rng, mut archive) = (free(30), Rng::new(1), Archive::new(1, 30));
     let parent = shuffled(30, &mut rng);
     archive.insert(&[0], &parent);
+    let policy = Policy::Stochastic {
+        random_restarts: 10,
+        path_guided: 0.5,
+        q_min: 3,
+        q_max: None,
+    };
     let mut strengths = |done| -> BTreeSet<_> {
         (0..200)
-            .map(|_| {
-                changed(
-                    &parent,
-                    &Policy::STOCHASTIC.next(&problem, &archive, done, &mut rng),
-                )
-            })
+            .map(|_| changed(&parent, &policy.next(&problem, &archive, done, &mut rng)))
             .collect()
     };
     assert!(strengths(9).iter().all(|&moved| moved > 20));

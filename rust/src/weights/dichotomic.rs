@@ -1,4 +1,4 @@
-//! The weights of MDSLS and SDSLS.
+//! The weights of MDSLS and SDSLS: the dichotomic scheme that the paper compares with (Section IV).
 
 use super::Strategy;
 use crate::archive::Archive;
@@ -48,10 +48,6 @@ impl Strategy for Dichotomic {
             _ => self.first_weight(archive),
         };
         Ok(vec![first, 1.0 - first])
-    }
-
-    fn tell(&mut self, _: bool, _: &mut Rng) -> Result<()> {
-        Ok(())
     }
 }
 

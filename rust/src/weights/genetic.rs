@@ -1,9 +1,9 @@
 //! The weights of MGSLS and SGSLS: the paper's Algorithms 5 and 6.
 
-use super::operators::{VARIANCE, deviation, mutate, rotate, translate};
+use super::operators::{mutate, rotate, translate};
 use super::quality::{Quality, roulette};
 use super::simplex::normalized_set;
-use super::{Strategy, check_fraction, tell_without_ask};
+use super::{Strategy, tell_without_ask};
 use crate::archive::Archive;
 use crate::error::{Error, Result};
 use crate::rng::Rng;
@@ -18,17 +18,6 @@ pub struct GeneticParameters {
     pub variance: f64,
     /// How often each starting weight is played before breeding begins.
     pub initial_plays: usize,
-}
-
-impl Default for GeneticParameters {
-    fn default() -> Self {
-        Self {
-            rotation: 0.33,
-            translation: 0.33,
-            variance: VARIANCE,
-            initial_plays: 1,
-        }
-    }
 }
 
 /// Breeds new weights from those that have improved the archive.
@@ -53,13 +42,6 @@ impl Genetic {
                 objectives + 1
             )));
         }
-        check_fraction("rotation", parameters.rotation)?;
-        check_fraction("translation", parameters.translation)?;
-        check_fraction(
-            "rotation + translation",
-            parameters.rotation + parameters.translation,
-        )?;
-        deviation(parameters.variance)?;
         Ok(Self {
             parameters,
             population,
@@ -67,15 +49,6 @@ impl Genetic {
             trials: 0,
             playing: None,
         })
-    }
-
-    pub fn population(&self) -> &[Vec<f64>] {
-        &self.population
-    }
-
-    /// The paper's Q.
-    pub fn qualities(&self) -> Vec<f64> {
-        self.qualities.iter().map(Quality::value).collect()
     }
 
     /// Algorithm 6: real-coded GA (RGA). Returns the main parent's index and the child.
@@ -86,7 +59,7 @@ impl Genetic {
             shares[drawn] = 0.0;
             drawn
         };
-        let main = select();
+        let main = select(); // The main parent, in proportion to Q, and then m more.
         let parent = &self.population[main];
         let others: Vec<_> = parent
             .iter()
@@ -108,7 +81,8 @@ impl Genetic {
     }
 }
 
-/// Algorithm 5, on either side of its local search.
+/// Algorithm 5: genetic scalarized local search (GSLS). Its loop, in `algorithms::paper`, calls
+/// `ask`, runs `A′ ← SLS(s, g′)`, merges A′ into A, and calls `tell`.
 impl Strategy for Genetic {
     fn ask(&mut self, _: &Archive, rng: &mut Rng) -> Result<Vec<f64>> {
         let (round, turn) = (
@@ -118,7 +92,7 @@ impl Strategy for Genetic {
         let (main, child) = if round < self.parameters.initial_plays {
             (turn, self.population[turn].clone())
         } else {
-            self.real_coded_ga(rng)?
+            self.real_coded_ga(rng)? // Generate g′ᵢ from g using RGA(g)
         };
         self.playing = Some((main, child.clone()));
         Ok(child)
@@ -127,10 +101,18 @@ impl Strategy for Genetic {
     fn tell(&mut self, improved: bool, _: &mut Rng) -> Result<()> {
         let (main, child) = self.playing.take().ok_or_else(tell_without_ask)?;
         if improved {
-            self.population[main] = child;
+            self.population[main] = child; // gᵢ ← g′ᵢ
         }
-        self.qualities[main].record(improved);
+        self.qualities[main].record(improved); // #improve i, #trials i
         self.trials += 1;
         Ok(())
+    }
+
+    fn population(&self) -> &[Vec<f64>] {
+        &self.population
+    }
+
+    fn qualities(&self) -> Vec<f64> {
+        self.qualities.iter().map(Quality::value).collect()
     }
 }

@@ -6,15 +6,12 @@ use super::simplex::normalized;
 use crate::error::{Error, Result};
 use crate::rng::Rng;
 
-/// The paper's variance for every operator.
-pub const VARIANCE: f64 = 0.05;
-
 /// A shorter vector has no direction to speak of.
 const DEGENERATE: f64 = 1e-12;
 
 /// Adds a `z` to each weight.
 pub fn mutate(weights: &[f64], variance: f64, rng: &mut Rng) -> Result<Vec<f64>> {
-    let (weights, deviation) = (normalized(weights, weights.len())?, deviation(variance)?);
+    let (weights, deviation) = (normalized(weights, weights.len())?, variance.sqrt());
     repaired(|| Ok(scatter(&weights, deviation, rng)))
 }
 
@@ -29,13 +26,13 @@ pub fn rotate(
 }
 
 /// `rotate` before it is brought back to the simplex: the distance to the mean is kept.
-pub fn rotate_unrepaired(
+pub(super) fn rotate_unrepaired(
     weights: &[f64],
     others: &[Vec<f64>],
     variance: f64,
     rng: &mut Rng,
 ) -> Result<Vec<f64>> {
-    let (parents, deviation) = (parents(weights, others)?, deviation(variance)?);
+    let (parents, deviation) = (parents(weights, others)?, variance.sqrt());
     let (weights, centre) = (&parents[0], mean(&parents[1..]));
     let arm = add_scaled(weights, -1.0, &centre);
     let radius = norm(&arm);
@@ -56,22 +53,13 @@ pub fn translate(
     variance: f64,
     rng: &mut Rng,
 ) -> Result<Vec<f64>> {
-    let (parents, deviation) = (parents(weights, others)?, deviation(variance)?);
+    let (parents, deviation) = (parents(weights, others)?, variance.sqrt());
     let radius = norm(&add_scaled(&parents[0], -1.0, &mean(&parents)));
     if radius < DEGENERATE {
         return mutate(weights, variance, rng);
     }
     // Independent normal steps have one distribution in every orthonormal basis, so the axes serve.
     repaired(|| Ok(scatter(&parents[0], deviation * radius, rng)))
-}
-
-pub(super) fn deviation(variance: f64) -> Result<f64> {
-    if variance >= 0.0 && variance.is_finite() {
-        return Ok(variance.sqrt());
-    }
-    Err(Error::invalid(format!(
-        "variance must be finite and non-negative, not {variance}"
-    )))
 }
 
 /// Clips to [0, 1] and divides by the sum; draws again if the sum is 0.

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use super::quality::{Quality, roulette};
 use super::simplex::normalized_set;
-use super::{Strategy, check_fraction, tell_without_ask};
+use super::{Strategy, tell_without_ask};
 use crate::archive::Archive;
 use crate::error::{Error, Result};
 use crate::rng::Rng;
@@ -17,16 +17,6 @@ pub struct PursuitParameters {
     pub p_min: Option<f64>,
     /// How many of the run's latest trials Q counts; `None` is all of them.
     pub window: Option<usize>,
-}
-
-impl Default for PursuitParameters {
-    fn default() -> Self {
-        Self {
-            beta: 0.1,
-            p_min: None,
-            window: Some(500),
-        }
-    }
 }
 
 /// Draws from a fixed set, favouring the weights that have lately improved the archive.
@@ -45,24 +35,18 @@ pub struct Pursuit {
 impl Pursuit {
     pub fn new(set: &[Vec<f64>], parameters: PursuitParameters) -> Result<Self> {
         let set = normalized_set(set)?;
-        let (
-            PursuitParameters {
-                beta,
-                p_min,
-                window,
-            },
-            size,
-        ) = (parameters, set.len());
-        check_fraction("beta", beta)?;
+        let PursuitParameters {
+            beta,
+            p_min,
+            window,
+        } = parameters;
+        let size = set.len();
         let even = 1.0 / size as f64;
         let p_min = p_min.unwrap_or(0.825 / size as f64);
         if !(0.0..=even).contains(&p_min) {
             return Err(Error::invalid(format!(
                 "with {size} weight vectors, p_min must lie between 0 and 1/{size}, not {p_min}"
             )));
-        }
-        if window == Some(0) {
-            return Err(Error::invalid("window must be at least 1 trial, not 0"));
         }
         Ok(Self {
             set,
@@ -76,24 +60,10 @@ impl Pursuit {
         })
     }
 
-    pub fn weights(&self) -> &[Vec<f64>] {
-        &self.set
-    }
-
-    /// The paper's P.
-    pub fn probabilities(&self) -> &[f64] {
-        &self.probabilities
-    }
-
-    /// The paper's Q.
-    pub fn qualities(&self) -> Vec<f64> {
-        self.qualities.iter().map(Quality::value).collect()
-    }
-
-    /// Algorithm 4: adaptive pursuit (AP).
+    /// Algorithm 4: adaptive pursuit (AP), after Thierens (2005).
     fn adaptive_pursuit(&mut self, played: usize, improved: bool, rng: &mut Rng) {
-        self.reward(played, improved);
-        let best = self.highest_quality(rng);
+        self.reward(played, improved); // Update Q with the reward R
+        let best = self.highest_quality(rng); // High-rank Q
         let p_max = 1.0 - (self.set.len() - 1) as f64 * self.p_min;
         for (index, probability) in self.probabilities.iter_mut().enumerate() {
             // The printed loop moves every one toward p_M, which is no distribution.
@@ -134,5 +104,13 @@ impl Strategy for Pursuit {
         let played = self.playing.take().ok_or_else(tell_without_ask)?;
         self.adaptive_pursuit(played, improved, rng);
         Ok(())
+    }
+
+    fn probabilities(&self) -> &[f64] {
+        &self.probabilities
+    }
+
+    fn qualities(&self) -> Vec<f64> {
+        self.qualities.iter().map(Quality::value).collect()
     }
 }

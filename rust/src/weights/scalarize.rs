@@ -1,7 +1,5 @@
 //! Linear and Tchebycheff scalarization in integer arithmetic, so that comparisons are exact.
 
-use crate::error::{Error, Result};
-
 /// The weight 1 in fixed point. Every whole number up to 16 divides it, and so does 10¹⁰: ties
 /// under lattice weights and short decimals are exact.
 const ONE: f64 = 720_720e9;
@@ -12,19 +10,6 @@ pub enum Scalarization {
     Linear,
     /// `max w_j (f_j − z_j)` over `w_j > 0`, where `z` lies `epsilon` below the ideal point.
     Tchebycheff { epsilon: f64 },
-}
-
-impl Scalarization {
-    pub fn validate(self) -> Result<()> {
-        match self {
-            Self::Tchebycheff { epsilon } if !(epsilon >= 0.0 && epsilon.is_finite()) => {
-                Err(Error::invalid(format!(
-                    "epsilon must be finite and non-negative, not {epsilon}"
-                )))
-            }
-            _ => Ok(()),
-        }
-    }
 }
 
 /// The function that one local search minimises. It never falls when a cost rises.

@@ -2,14 +2,9 @@
 
 use crate::error::{Error, Result};
 
-/// The starting set: the smallest simplex lattice with at least `max(11, m + 1)` points.
-/// For two objectives that is (1, 0), (0.9, 0.1), … (0, 1); for one it is (1) alone.
-pub fn lattice(objectives: usize) -> Vec<Vec<f64>> {
-    lattice_of(objectives, 11)
-}
-
 /// The smallest simplex lattice with at least `max(least, m + 1)` points.
-pub fn lattice_of(objectives: usize, least: usize) -> Vec<Vec<f64>> {
+/// For two objectives and 11 points that is (1, 0), (0.9, 0.1), … (0, 1); for one it is (1) alone.
+pub fn lattice(objectives: usize, least: usize) -> Vec<Vec<f64>> {
     if objectives <= 1 {
         return vec![vec![1.0; objectives]];
     }

@@ -1,7 +1,22 @@
 use proptest::prelude::{prop_assert, prop_assert_eq, proptest};
 
+use super::operators::rotate_unrepaired;
 use super::*;
 use crate::testing::seeded;
+
+// The paper's parameters.
+const VARIANCE: f64 = 0.05;
+const PURSUIT: PursuitParameters = PursuitParameters {
+    beta: 0.1,
+    p_min: None,
+    window: Some(500),
+};
+const GENETIC: GeneticParameters = GeneticParameters {
+    rotation: 0.33,
+    translation: 0.33,
+    variance: VARIANCE,
+    initial_plays: 1,
+};
 
 fn on_simplex(weights: &[f64]) -> bool {
     weights.iter().all(|weight| (0.0..=1.0).contains(weight))
@@ -38,11 +53,11 @@ proptest! {
 
     #[test]
     fn every_strategy_stays_on_the_simplex(objectives in 1..=16usize, variance in 0.0..3.0, seed: u64) {
-        let (set, archive, mut rng) = (lattice(objectives), Archive::new(objectives, 0), Rng::new(seed));
+        let (set, archive, mut rng) = (lattice(objectives, 11), Archive::new(objectives, 0), Rng::new(seed));
         let strategies: [Box<dyn Strategy>; 3] = [
             Box::new(Uniform::new(&set).unwrap()),
-            Box::new(Pursuit::new(&set, PursuitParameters::default()).unwrap()),
-            Box::new(Genetic::new(&set, GeneticParameters { variance, initial_plays: 0, ..Default::default() }).unwrap()),
+            Box::new(Pursuit::new(&set, PURSUIT).unwrap()),
+            Box::new(Genetic::new(&set, GeneticParameters { variance, initial_plays: 0, ..GENETIC }).unwrap()),
         ];
         for mut strategy in strategies {
             for _ in 0..30 {
@@ -66,8 +81,8 @@ proptest! {
 
     #[test]
     fn pursuit_stays_a_distribution_and_converges_to_its_targets(winner in 0..11usize, seed: u64) {
-        let (set, archive, mut rng) = (lattice(2), archive_of(&[]), Rng::new(seed));
-        let mut pursuit = Pursuit::new(&set, PursuitParameters::default()).unwrap();
+        let (set, archive, mut rng) = (lattice(2, 11), archive_of(&[]), Rng::new(seed));
+        let mut pursuit = Pursuit::new(&set, PURSUIT).unwrap();
         for _ in 0..600 {
             let weights = pursuit.ask(&archive, &mut rng).unwrap();
             pursuit.tell(weights == set[winner], &mut rng).unwrap();
@@ -100,9 +115,9 @@ fn weights_apply_to_raw_values_whatever_the_units() {
 
 #[test]
 fn the_starting_sets_are_the_smallest_lattices() {
-    let sizes = [1, 2, 3, 4, 5, 11, 16].map(|objectives| lattice(objectives).len());
+    let sizes = [1, 2, 3, 4, 5, 11, 16].map(|objectives| lattice(objectives, 11).len());
     assert_eq!(sizes, [1, 11, 15, 20, 15, 66, 136]);
-    assert_eq!(lattice(2)[..2], [[1.0, 0.0], [0.9, 0.1]]);
+    assert_eq!(lattice(2, 11)[..2], [[1.0, 0.0], [0.9, 0.1]]);
 }
 
 #[test]
@@ -134,7 +149,7 @@ fn pursuit_forgets_trials_beyond_its_window() {
     let (archive, mut rng) = (archive_of(&[]), Rng::new(1));
     let parameters = PursuitParameters {
         window: Some(3),
-        ..Default::default()
+        ..PURSUIT
     };
     let mut pursuit = Pursuit::new(&[vec![1.0, 0.0]], parameters).unwrap();
     for improved in [true, true, true, false, false] {
@@ -146,8 +161,8 @@ fn pursuit_forgets_trials_beyond_its_window() {
 
 #[test]
 fn a_genetic_child_replaces_its_parent_only_on_an_improvement() {
-    let (set, archive, mut rng) = (lattice(2), archive_of(&[]), Rng::new(1));
-    let mut genetic = Genetic::new(&set, GeneticParameters::default()).unwrap();
+    let (set, archive, mut rng) = (lattice(2, 11), archive_of(&[]), Rng::new(1));
+    let mut genetic = Genetic::new(&set, GENETIC).unwrap();
     for weights in &set {
         assert_eq!(&genetic.ask(&archive, &mut rng).unwrap(), weights);
         genetic.tell(false, &mut rng).unwrap();

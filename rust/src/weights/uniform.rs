@@ -18,18 +18,10 @@ impl Uniform {
             set: normalized_set(set)?,
         })
     }
-
-    pub fn weights(&self) -> &[Vec<f64>] {
-        &self.set
-    }
 }
 
 impl Strategy for Uniform {
     fn ask(&mut self, _: &Archive, rng: &mut Rng) -> Result<Vec<f64>> {
         Ok(self.set[rng.below(self.set.len())].clone())
-    }
-
-    fn tell(&mut self, _: bool, _: &mut Rng) -> Result<()> {
-        Ok(())
     }
 }

@@ -1,0 +1,113 @@
+//! The exchanges of a QAP on full tables of deltas.
+//!
+//! `Explorer` lists the exact costs of a solution's neighbours, and `TabuState` makes tabu moves.
+
+mod explorer;
+mod route;
+mod shortlist;
+mod tabu_state;
+#[cfg(test)]
+mod tests;
+mod twins;
+mod weighted_sum;
+
+pub use explorer::{Explorer, Neighbour};
+pub use tabu_state::TabuState;
+pub use weighted_sum::WeightedSum;
+
+use crate::delta::{Backend, Form, Moves, Triangle};
+use crate::problem::Problem;
+
+/// What all searches of one run share: the objectives' forms, and the exchanges worth making.
+pub struct Landscape<'a> {
+    pub problem: &'a Problem,
+    backend: Backend,
+    forms: Vec<Form>,
+    triangle: Triangle,
+    /// The exchanges of facilities that are not twins.
+    useful: Moves,
+    /// `None` when no two locations are twins.
+    location_classes: Option<Vec<u16>>,
+}
+
+impl<'a> Landscape<'a> {
+    pub fn new(problem: &'a Problem, backend: Backend) -> Self {
+        let (size, mask) = (problem.locations(), problem.mask());
+        let forms: Vec<Form> = problem.objectives().iter().map(Form::new).collect();
+        // Under a mask, even a facility without costs must be able to make room for others.
+        let least = if mask.is_some() {
+            problem.facilities()
+        } else {
+            1
+        };
+        let triangle = Triangle::new(size, forms.iter().map(Form::active).fold(least, usize::max));
+
+        let terms = || forms.iter().flat_map(|form| &form.terms);
+        let linear = || forms.iter().filter_map(|form| form.linear.as_ref());
+        let same_terms = |one: (usize, usize), other: (usize, usize)| {
+            linear().all(|costs| costs[one] == costs[other])
+                && mask
+                    .is_none_or(|mask| mask.allows(one.0, one.1) == mask.allows(other.0, other.1))
+        };
+        let flows: Vec<_> = terms().map(|term| &term.flow).collect();
+        let distances: Vec<_> = terms().map(|term| &term.distance).collect();
+        let facilities = twins::classes(size, &flows, |r, s| {
+            (0..size).all(|l| same_terms((r, l), (s, l)))
+        });
+        let locations = twins::classes(size, &distances, |k, l| {
+            (0..size).all(|i| same_terms((i, k), (i, l)))
+        });
+
+        // Where everything is a twin of everything, pointless exchanges are all there is.
+        let varied = |classes: &[u16]| classes.iter().any(|&class| class != 0);
+        let prune = varied(&facilities) && varied(&locations);
+        let has_twins = locations
+            .iter()
+            .zip(0..)
+            .any(|(&class, location)| class != location);
+        Self {
+            problem,
+            backend,
+            useful: Moves::from_fn(&triangle, |r, s| !prune || facilities[r] != facilities[s]),
+            location_classes: (prune && has_twins).then_some(locations),
+            forms,
+            triangle,
+        }
+    }
+
+    /// Facilities from here on cost nothing and may go anywhere, so where they are is immaterial.
+    pub fn active(&self) -> usize {
+        self.triangle.active
+    }
+
+    /// The cost that one step of an exact tabu search's value stands for.
+    pub fn unit(&self) -> i64 {
+        self.forms[0].unit
+    }
+
+    /// A bound on what one exchange changes each objective by: a scale that needs no solution.
+    pub fn delta_bounds(&self) -> Vec<f64> {
+        self.forms
+            .iter()
+            .map(|form| form.delta_bound() as f64 * form.unit as f64)
+            .collect()
+    }
+
+    /// Whether `permits` can be false.
+    fn restricts(&self) -> bool {
+        self.problem.mask().is_some() || self.location_classes.is_some()
+    }
+
+    /// Whether the mask allows this exchange here, and it is not one between twin locations.
+    #[inline(always)]
+    fn permits(&self, permutation: &[u16], r: usize, s: usize) -> bool {
+        let (k, l) = (usize::from(permutation[r]), usize::from(permutation[s]));
+        self.location_classes
+            .as_ref()
+            .is_none_or(|classes| classes[k] != classes[l])
+            && self
+                .problem
+                .mask()
+                .is_none_or(|mask| mask.allows(r, l) & mask.allows(s, k))
+    }
+}

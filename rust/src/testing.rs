@@ -1,0 +1,199 @@
+//! What the tests share: seeded random problems, and slow, obvious answers.
+
+use std::sync::Arc;
+
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use crate::archive::Archive;
+use crate::matrix::Matrix;
+use crate::problem::{Mask, Names, Objective, Problem};
+use crate::rng::Rng;
+
+impl Problem {
+    pub fn new(
+        facilities: usize,
+        objectives: Vec<Objective>,
+        allowed: Option<Matrix<bool>>,
+    ) -> crate::error::Result<Self> {
+        Self::named(facilities, objectives, allowed, &Names::default())
+    }
+}
+
+impl Mask {
+    /// Whether a permutation, or the first facilities of one, obeys the mask.
+    pub fn admits(&self, permutation: &[u16]) -> bool {
+        let mut placements = permutation.iter().enumerate();
+        placements.all(|(facility, &location)| self.allows(facility, location.into()))
+    }
+}
+
+#[test]
+fn layers_look_downwards() {
+    const LOWEST_FIRST: [&str; 8] = [
+        "archive",
+        "problem",
+        "restart",
+        "weights",
+        "delta",
+        "neighbourhood",
+        "run",
+        "algorithms",
+    ];
+    let root = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("rust/src");
+    for (level, layer) in LOWEST_FIRST.iter().enumerate() {
+        let mut paths = vec![root.join(layer)];
+        while let Some(path) = paths.pop() {
+            if path.is_dir() {
+                paths.extend(path.read_dir().unwrap().map(|entry| entry.unwrap().path()));
+                continue;
+            }
+            let source = std::fs::read_to_string(&path).unwrap();
+            for above in LOWEST_FIRST[level + 1..].iter().chain(&["python"]) {
+                let used = source.contains(&format!("crate::{above}"));
+                assert!(!used, "{} uses {above}", path.display());
+            }
+        }
+    }
+}
+
+pub fn seeded(cases: u32) -> ProptestConfig {
+    ProptestConfig {
+        cases,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    }
+}
+
+pub fn shuffled(size: usize, rng: &mut Rng) -> Vec<u16> {
+    let mut permutation: Vec<_> = (0..size as u16).collect();
+    rng.shuffle(&mut permutation);
+    permutation
+}
+
+/// Asymmetric, with diagonals, distances of its own and perhaps a linear term.
+pub fn objective<T: Copy + Default>(
+    facilities: usize,
+    size: usize,
+    rng: &mut Rng,
+    entry: impl Fn(&mut Rng) -> T,
+) -> Objective<T> {
+    let linear = rng.below(2) == 0;
+    let mut matrix = |rows: usize, columns: usize| {
+        Matrix::from_fn(size, |i, j| {
+            if i < rows && j < columns {
+                entry(rng)
+            } else {
+                T::default()
+            }
+        })
+    };
+    Objective {
+        flow: matrix(facilities, facilities),
+        distance: Arc::new(matrix(size, size)),
+        linear: linear.then(|| matrix(facilities, size)),
+    }
+}
+
+/// Allows one random permutation, and each other placement with that probability.
+pub fn feasible_mask(size: usize, density: f64, rng: &mut Rng) -> Matrix<bool> {
+    let witness = shuffled(size, rng);
+    Matrix::from_fn(size, |i, l| {
+        usize::from(witness[i]) == l || rng.unit() < density
+    })
+}
+
+/// A problem without costs.
+pub fn masked(facilities: usize, allowed: Matrix<bool>) -> crate::error::Result<Problem> {
+    let zeros = Matrix::from_fn(allowed.size(), |_, _| 0);
+    let objective = Objective {
+        flow: zeros.clone(),
+        distance: Arc::new(zeros),
+        linear: None,
+    };
+    Problem::new(facilities, vec![objective], Some(allowed))
+}
+
+/// Problems with every feature of the model. Small entries make ties common.
+pub fn problems(most_locations: usize, most_objectives: usize) -> impl Strategy<Value = Problem> {
+    let density = prop_oneof![Just(1.0), 0.1..0.9];
+    let shape = (1..=most_locations, 0..3usize, 1..=most_objectives, density);
+    (
+        shape,
+        prop_oneof![Just(2), Just(40), Just(1 << 24)],
+        any::<u64>(),
+    )
+        .prop_map(|((size, spare, objectives, density), reach, seed)| {
+            let (facilities, mut rng) = (size.saturating_sub(spare).max(1), Rng::new(seed));
+            let entry = |rng: &mut Rng| rng.below(2 * reach) as i64 - reach as i64 / 2;
+            let objectives = (0..objectives)
+                .map(|_| objective(facilities, size, &mut rng, entry))
+                .collect();
+            Problem::new(
+                facilities,
+                objectives,
+                Some(feasible_mask(size, density, &mut rng)),
+            )
+            .unwrap()
+        })
+}
+
+/// Every way to give the facilities distinct locations that `allows` takes.
+pub fn placements(
+    facilities: usize,
+    size: usize,
+    allows: impl Fn(usize, usize) -> bool,
+) -> Vec<Vec<u16>> {
+    let mut partial = vec![Vec::new()];
+    for facility in 0..facilities {
+        let extend = |start: &Vec<u16>| -> Vec<_> {
+            let free = (0..size as u16)
+                .filter(|l| !start.contains(l) && allows(facility, usize::from(*l)));
+            free.map(|location| [start, &[location][..]].concat())
+                .collect()
+        };
+        partial = partial.iter().flat_map(extend).collect();
+    }
+    partial
+}
+
+pub fn assignments(problem: &Problem) -> Vec<Vec<u16>> {
+    let allows = |facility, location| {
+        problem
+            .mask()
+            .is_none_or(|mask| mask.allows(facility, location))
+    };
+    placements(problem.facilities(), problem.locations(), allows)
+}
+
+pub fn is_feasible(problem: &Problem, permutation: &[u16]) -> bool {
+    let mut sorted = permutation.to_vec();
+    sorted.sort_unstable();
+    sorted.into_iter().eq(0..problem.locations() as u16)
+        && problem.mask().is_none_or(|mask| mask.admits(permutation))
+}
+
+pub fn at_most(a: &[i64], b: &[i64]) -> bool {
+    a.iter().zip(b).all(|(a, b)| a <= b)
+}
+
+/// The distinct non-dominated points, sorted.
+pub fn front(mut points: Vec<Vec<i64>>) -> Vec<Vec<i64>> {
+    points.sort();
+    let mut kept: Vec<Vec<i64>> = Vec::new();
+    for point in points {
+        if !kept.iter().any(|earlier| at_most(earlier, &point)) {
+            kept.push(point);
+        }
+    }
+    kept
+}
+
+pub fn sorted_costs(archive: &Archive) -> Vec<Vec<i64>> {
+    archive
+        .sorted()
+        .into_iter()
+        .map(|id| archive.costs(id).to_vec())
+        .collect()
+}
