@@ -64,23 +64,23 @@ def kernel_table(options: Namespace) -> None:
     table = Table(f"back end {backend}", "textbook, µs", "mqap, µs", "ratio", "target")
 
     def row(
-        label: str, algorithm: str, problem: mqap.Problem, like: mqap.Problem, aim: int
+        label: str, algorithm: str, problem: mqap.Problem, like: mqap.Problem, ratio: int
     ) -> None:
         theirs, ours = alternate(
             options.rounds,
             lambda _: problem.n_objectives * textbook.iteration_seconds(like, options.seconds / 2),
             timer(problem, algorithm, options.seconds),
         )
-        target = {"avx512": aim, "avx2": aim / 2}.get(backend, PORTABLE_TARGET)
+        target = {"avx512": ratio, "avx2": ratio / 2}.get(backend, PORTABLE_TARGET)
         figures = f"{theirs * 1e6:.1f}", f"{ours * 1e6:.2f}", f"{theirs / ours:.1f}"
         table.row(label, *figures, verdict(f"{target:g}", theirs / ours >= target))
 
     with tempfile.TemporaryDirectory() as directory:
         textbook = Textbook(Path(directory))
-        for name, aim in TABU_TARGETS.items():
+        for name, ratio in TABU_TARGETS.items():
             if is_chosen(f"TabuSearch, {name}", options):
                 problem = workloads.qaplib(name)
-                row(f"TabuSearch, {problem.name}", "TabuSearch", problem, problem, aim)
+                row(f"TabuSearch, {problem.name}", "TabuSearch", problem, problem, ratio)
         problem, like = mqap.instances.uniform(100, 2, 0.75), workloads.qaplib("tai100a")
         for name in PAPER:
             if is_chosen(name, options):
@@ -129,8 +129,8 @@ def threads(options: Namespace) -> None:
     for algorithm in ("Hybrid", "TabuSearch"):
         for problem in (workloads.qaplib("tai100a"), *problems):
             if is_chosen(label := f"{algorithm}, {problem.name}", options):
-                alone, crew = (timer(problem, algorithm, seconds, count) for count in (1, 2))
-                one, two, apart = alternate(rounds, alone, crew, partial(side_by_side, alone))
+                alone, threaded = (timer(problem, algorithm, seconds, count) for count in (1, 2))
+                one, two, apart = alternate(rounds, alone, threaded, partial(side_by_side, alone))
                 ratios = f"{one / two:.2f}", f"{one / apart:.2f}"
                 figures = f"{1 / one:,.0f}", f"{1 / two:,.0f}", *ratios
                 table.row(label, *figures, verdict("1.8", one / two >= 1.8))

@@ -3,6 +3,7 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import nullcontext
 
@@ -53,6 +54,7 @@ def test_every_executor_gives_the_same_results(tmp_path, monkeypatch, kind):
     assert len(expected) == 32
 
 
+@pytest.mark.filterwarnings("ignore:a run broke the executor")
 @pytest.mark.parametrize(
     ("kind", "order", "message"),
     [
@@ -73,6 +75,26 @@ def test_a_failing_run_stops_no_other_and_is_tried_again(tmp_path, kind, order, 
     assert (len(study), set(study.missing)) == (30, failed)
     (tmp_path / "2").unlink()
     assert len(plan.run(tmp_path / "runs", progress=False)) == 32
+
+
+@linux_only
+def test_a_broken_executor_is_replaced_with_one_warning(tmp_path):
+    (tmp_path / "2").write_text("die")
+    with EXECUTORS["forked"]() as executor, pytest.warns(mqap.StudyWarning) as caught:
+        scripted_experiment(tmp_path).run(tmp_path / "runs", executor, progress=False)
+    assert sum("a run broke the executor" in str(each.message) for each in caught) == 1
+
+
+def test_an_executor_larger_than_this_machine_is_filled(tmp_path, monkeypatch):
+    everyone = threading.Barrier(6, timeout=20)
+
+    class Meeting(ThreadPoolExecutor):
+        def submit(self, function, *arguments):
+            return super().submit(lambda: (everyone.wait(), function(*arguments))[1])
+
+    monkeypatch.setattr(pools, "usable_cores", lambda: 1)
+    with Meeting(6) as executor:
+        assert len(experiment().run(tmp_path, executor, progress=False)) == 12
 
 
 def test_a_worker_of_another_version_adds_nothing(tmp_path, monkeypatch):

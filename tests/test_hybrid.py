@@ -1,4 +1,4 @@
-"""Runs long enough for the front to settle, when probes and the fringe join in."""
+"""Runs long enough for the front to settle, when the later phases of `Hybrid` join in."""
 
 import numpy as np
 import pytest

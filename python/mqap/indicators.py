@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mqap import _core
-from mqap._model.fronts import non_dominated
+from mqap._model.dominance import non_dominated
 from mqap._model.points import Floats, Points, as_points, difference, numbers, ranks, stack
 
 __all__ = [

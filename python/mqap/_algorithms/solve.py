@@ -15,7 +15,7 @@ from mqap._algorithms.base import Algorithm, LocalSearch, Pareto, Scalarized
 from mqap._algorithms.plugin import Plugin
 from mqap._algorithms.progress import Observer, Progress, observer
 from mqap._algorithms.start import Start, checked_start
-from mqap._model import fronts, parameters
+from mqap._model import dominance, parameters
 from mqap._model.problem import Layout, Problem, require_problem
 from mqap._model.result import Result
 from mqap._model.trace import Trace
@@ -237,7 +237,7 @@ class _Call:
     ) -> tuple[NDArray[Any], NDArray[np.int64]]:
         """The search compares rounded costs, so it may have dropped a given point wrongly."""
         costs = np.concatenate([self.problem.evaluate(start), objectives])
-        kept = fronts.non_dominated(costs)
+        kept = dominance.non_dominated(costs)
         if len(kept) > (self.parameters["max_points"] or len(kept)):
             return objectives, permutations
         return costs[kept], np.concatenate([start, permutations])[kept]

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mqap import _core
+from mqap._support.arrays import EXACT_IN_FLOAT
 
 Number = int | float
 
@@ -17,7 +18,6 @@ _REAL = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _SPACE = re.compile(r"\s")
 _DIGITS_THAT_FIT = 18
 _CHUNK = 1 << 18
-_EXACT_IN_FLOAT = 2**53
 
 
 def quoted(word: str) -> str:
@@ -66,7 +66,7 @@ def parse_numbers(text: str, source: str, first_line: int = 1) -> NDArray[Any]:
     if any(part.dtype == np.float64 for part in parts):
         for part in parts:
             if part.dtype == np.int64:
-                large = part[(part > _EXACT_IN_FLOAT) | (part < -_EXACT_IN_FLOAT)]
+                large = part[(part > EXACT_IN_FLOAT) | (part < -EXACT_IN_FLOAT)]
                 exact_array([0.0, *large.tolist()], source)
     return np.concatenate(parts)
 
@@ -89,7 +89,7 @@ def _parse_quickly(chunk: str) -> NDArray[Any] | None:
     if (integers := _core.parse_integers(chunk)) is not None:
         return integers
     reals = _core.parse_reals(chunk)
-    return reals if reals is not None and (np.abs(reals) < _EXACT_IN_FLOAT).all() else None
+    return reals if reals is not None and (np.abs(reals) < EXACT_IN_FLOAT).all() else None
 
 
 def _parse_carefully(chunk: str, source: str, first_line: int) -> NDArray[Any]:

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mqap import _core
-from mqap._model import choose, fronts
+from mqap._model import choose, dominance
 from mqap._model.solution import Solution, objective_labels
 from mqap._model.trace import Trace
 from mqap._support import checks
@@ -117,7 +117,7 @@ class Result:
             return self
         results = (self, *others)
         costs = np.concatenate([result.objectives for result in results])
-        kept = fronts.non_dominated(costs)
+        kept = dominance.non_dominated(costs)
         reasons = (result.stop_reason for result in results if result.stop_reason != "complete")
         return dataclasses.replace(
             self,
@@ -145,7 +145,7 @@ class Result:
         k = checks.whole(k, "k", most=None)
         if k >= len(self):
             return self
-        kept = fronts.spread(self.objectives, k)
+        kept = dominance.thin(self.objectives, k)
         costs, permutations = self.objectives[kept], self.permutations[kept]
         return dataclasses.replace(self, objectives=costs, permutations=permutations, thinned=True)
 

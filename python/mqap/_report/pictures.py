@@ -1,7 +1,5 @@
 """The plots of one problem."""
 
-from __future__ import annotations
-
 import base64
 import io
 from collections.abc import Callable, Iterator

@@ -1,7 +1,5 @@
 """What the report says, section by section."""
 
-from __future__ import annotations
-
 import os
 from collections import Counter
 from collections.abc import Iterator

@@ -1,7 +1,5 @@
 """The instances, algorithms and budget of Table II, and the further columns."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 

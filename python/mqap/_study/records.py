@@ -7,6 +7,7 @@ import zlib
 from pathlib import Path
 from typing import Any
 
+from mqap._io.atomic import write_atomic
 from mqap._support.pickles import public
 
 FORMAT_VERSION = 1
@@ -73,3 +74,23 @@ def pack(data: object) -> str:
 
 def unpack(text: str) -> Any:
     return json.loads(zlib.decompress(base64.b64decode(text)))
+
+
+def refresh(path: Path, content: bytes) -> None:
+    """Write a file that describes the study, unless it already has this content."""
+    if not path.exists() or path.read_bytes() != content:
+        _write(path, content, sync=True)
+
+
+def store_run(path: Path, content: bytes) -> None:
+    """Waiting for the disk can outlast a short run. A torn run fails its checksum."""
+    _write(path, content, sync=False)
+
+
+def _write(path: Path, content: bytes, sync: bool) -> None:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        write_atomic(path, content, sync=sync)
+    except OSError as error:
+        reason = f"{error.strerror or error} (finished runs are kept: run again to resume)"
+        raise OSError(error.errno, reason, str(path)) from error

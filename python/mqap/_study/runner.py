@@ -14,9 +14,17 @@ from mqap._study.job import Failure, Job
 from mqap._study.manifest import Manifest
 from mqap._study.paths import StudyPaths, run_file
 from mqap._study.pools.base import Pool
-from mqap._study.records import DamagedFileError, StudyWarning, pack, plain, seal, unseal
+from mqap._study.records import (
+    DamagedFileError,
+    StudyWarning,
+    pack,
+    plain,
+    refresh,
+    seal,
+    store_run,
+    unseal,
+)
 from mqap._study.runs import Setting, Survey
-from mqap._study.storage import refresh, store_run
 
 
 def _store_problem(path: Path, label: str, problem: Problem) -> None:

@@ -1,7 +1,5 @@
 """Rows of cells as Markdown, LaTeX and HTML. Whatever a cell holds stays text."""
 
-from __future__ import annotations
-
 import html
 import math
 import re

@@ -1,7 +1,5 @@
 """One indicator over a whole study, and the three tables made from it."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from functools import cached_property

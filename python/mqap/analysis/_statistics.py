@@ -1,7 +1,5 @@
 """Rank tests on plain samples, with an answer for every degenerate case."""
 
-from __future__ import annotations
-
 import math
 import statistics
 from collections.abc import Sequence

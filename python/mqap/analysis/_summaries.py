@@ -1,7 +1,5 @@
 """The tables that compare a study's algorithms."""
 
-from __future__ import annotations
-
 from mqap._study.study import Study
 from mqap.analysis._samples import Samples
 from mqap.analysis._scores import Scores, problem_labels

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from mqap._io.listing import Listing
 from mqap._io.solutions import read_solutions
-from mqap._model.fronts import non_dominated
+from mqap._model.dominance import non_dominated
 from mqap._model.solution import aligned, objective_labels
 from mqap.cli._summary import cost_ranges
 from mqap.cli.tables import load_problem, table_options

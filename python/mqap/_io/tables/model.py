@@ -70,12 +70,12 @@ def build(
     check_size(len(tables.linear), "objective", "the linear costs")
     check_size(len(tables.distances) - 1, "objective", "the distances")
     locations, measured, points = _locations(tables, metric)
-    roster = tables.open(tables.facilities) if tables.facilities else None
+    name_list = tables.open(tables.facilities) if tables.facilities else None
     flows, objectives = _flows(tables)
-    if roster is None:
+    if name_list is None:
         facilities = gather_facilities(flows)
     else:
-        facilities = read_names(roster, "facility", [flow.table.names for flow in flows])
+        facilities = read_names(name_list, "facility", [flow.table.names for flow in flows])
     if len(facilities) > len(locations):
         raise ValueError(
             f"there are {len(facilities)} facilities in {facilities.origin}, "

@@ -1,7 +1,5 @@
 """The results of the experiment as Markdown."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from statistics import fmean
 

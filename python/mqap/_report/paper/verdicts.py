@@ -1,7 +1,5 @@
 """Whether the runs bear a claim out."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from statistics import fmean
 
