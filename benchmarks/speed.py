@@ -64,23 +64,23 @@ def kernel_table(options: Namespace) -> None:
     table = Table(f"back end {backend}", "textbook, µs", "mqap, µs", "ratio", "target")
 
     def row(
-        label: str, algorithm: str, problem: mqap.Problem, like: mqap.Problem, ratio: int
+        label: str, algorithm: str, problem: mqap.Problem, like: mqap.Problem, goal: int
     ) -> None:
         theirs, ours = alternate(
             options.rounds,
             lambda _: problem.n_objectives * textbook.iteration_seconds(like, options.seconds / 2),
             timer(problem, algorithm, options.seconds),
         )
-        target = {"avx512": ratio, "avx2": ratio / 2}.get(backend, PORTABLE_TARGET)
+        target = {"avx512": goal, "avx2": goal / 2}.get(backend, PORTABLE_TARGET)
         figures = f"{theirs * 1e6:.1f}", f"{ours * 1e6:.2f}", f"{theirs / ours:.1f}"
         table.row(label, *figures, verdict(f"{target:g}", theirs / ours >= target))
 
     with tempfile.TemporaryDirectory() as directory:
         textbook = Textbook(Path(directory))
-        for name, ratio in TABU_TARGETS.items():
+        for name, goal in TABU_TARGETS.items():
             if is_chosen(f"TabuSearch, {name}", options):
                 problem = workloads.qaplib(name)
-                row(f"TabuSearch, {problem.name}", "TabuSearch", problem, problem, ratio)
+                row(f"TabuSearch, {problem.name}", "TabuSearch", problem, problem, goal)
         problem, like = mqap.instances.uniform(100, 2, 0.75), workloads.qaplib("tai100a")
         for name in PAPER:
             if is_chosen(name, options):

@@ -10,6 +10,7 @@ takes no part in comparisons, pickles or runs of `solve`.
 
 from __future__ import annotations
 
+import copy
 from dataclasses import dataclass
 from typing import Any, Protocol, runtime_checkable
 
@@ -20,7 +21,7 @@ from mqap import _core
 from mqap._model import parameters
 from mqap._support import checks
 from mqap._support.arrays import finite_array, weight_vector, weight_vectors
-from mqap._support.frozen import assign
+from mqap._support.frozen import assign, seal
 
 __all__ = [
     "Dichotomic",
@@ -172,3 +173,21 @@ def _parents(w: ArrayLike, others: ArrayLike) -> tuple[list[float], list[list[fl
 
 def _randomness(variance: float, seed: checks.Seed) -> tuple[float, int]:
     return parameters.checked_variance(variance), checks.seed_of(seed)
+
+
+class _Plugin:
+    """A strategy written in Python as the core calls it: one run's own copy and generator."""
+
+    def __init__(self, strategy: Strategy, seed: int) -> None:
+        self._strategy = copy.deepcopy(strategy)
+        self._rng = np.random.default_rng(seed)
+        self._weights = np.empty(0)
+
+    def ask(self, front: NDArray[Any]) -> list[float]:
+        answer = self._strategy.ask(seal(front), self._rng)
+        what = f"{type(self._strategy).__name__}.ask()"
+        self._weights = weight_vector(answer, what, front.shape[1])
+        return list(self._weights.tolist())
+
+    def tell(self, improved: bool) -> None:
+        self._strategy.tell(self._weights, improved)

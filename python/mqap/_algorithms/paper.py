@@ -59,10 +59,7 @@ class MGSLS(_Preset, GeneticParameters, ScalarizedParameters):
 
 @dataclass(frozen=True, eq=False)
 class MDSLS(_Preset, ScalarizedParameters):
-    """Multi-restart scalarized local search with dichotomic weights (Drugan, Algorithm 3).
-
-    For two objectives only.
-    """
+    """Multi-restart bi-objective local search with dichotomic weights (Drugan, Algorithm 3)."""
 
     _kinds = Scalarized, Dichotomic, Random
 
@@ -97,10 +94,7 @@ class SGSLS(_Preset, StochasticParameters, GeneticParameters, ScalarizedParamete
 
 @dataclass(frozen=True, eq=False)
 class SDSLS(_Preset, StochasticParameters, ScalarizedParameters):
-    """Stochastic scalarized local search with dichotomic weights (Drugan, Algorithm 3).
-
-    For two objectives only.
-    """
+    """Stochastic bi-objective local search with dichotomic weights (Drugan, Algorithm 3)."""
 
     _kinds = Scalarized, Dichotomic, Stochastic
 

@@ -1,7 +1,8 @@
 """`solve`: check the arguments, make one call into the core, and wrap what it found."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -12,18 +13,17 @@ from numpy.typing import ArrayLike, NDArray
 from mqap import _core
 from mqap._algorithms import Exhaustive, Hybrid, TabuSearch, from_name
 from mqap._algorithms.base import Algorithm, LocalSearch, Pareto, Scalarized
-from mqap._algorithms.plugin import Plugin
-from mqap._algorithms.progress import Observer, Progress, observer
 from mqap._algorithms.start import Start, checked_start
 from mqap._model import dominance, parameters
 from mqap._model.problem import Layout, Problem, require_problem
 from mqap._model.result import Result
-from mqap._model.trace import Trace
+from mqap._model.trace import Progress, Trace
 from mqap._support import checks
 from mqap._support.arrays import weight_vector
 from mqap._support.frozen import seal
-from mqap.weights import _BUILT_IN
+from mqap.weights import _BUILT_IN, _Plugin
 
+Observer = Callable[[Progress], object]
 _KINDS = (LocalSearch, Hybrid, TabuSearch, Exhaustive)
 
 
@@ -76,7 +76,7 @@ def solve(
     )
     strategy = algorithm.weights if isinstance(algorithm, LocalSearch) else None
     if strategy is not None and type(strategy) not in _BUILT_IN:
-        call.plugin = Plugin(strategy, call.seed)
+        call.plugin = _Plugin(strategy, call.seed)
     return call.execute(progress)
 
 
@@ -241,6 +241,29 @@ class _Call:
         if len(kept) > (self.parameters["max_points"] or len(kept)):
             return objectives, permutations
         return costs[kept], np.concatenate([start, permutations])[kept]
+
+
+@contextmanager
+def observer(progress: bool | Observer, label: str) -> Iterator[Observer | None]:
+    """The function that takes the reports: a bar's, the caller's own, or none."""
+    if callable(progress):
+        yield progress
+    elif not isinstance(progress, bool | None):
+        raise TypeError(f"progress must be True, False or a function, not {progress!r}")
+    elif not progress:
+        yield None
+    else:
+        from tqdm import tqdm
+
+        form = "{l_bar}{bar}| {elapsed}<{remaining}{postfix}"
+        with tqdm(total=1000, desc=label, bar_format=form, leave=False, miniters=0) as bar:
+
+            def show(report: Progress) -> None:
+                status = f"{report.points:,} points, {report.evaluations:.3g} evaluations"
+                bar.set_postfix_str(status, refresh=False)
+                bar.update(int(1000 * min(report.fraction, 1)) - bar.n)
+
+            yield show
 
 
 def _report_progress(report: Observer, set_up: float, *figures: Any) -> None:

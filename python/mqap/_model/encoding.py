@@ -1,7 +1,11 @@
-"""Order-preserving maps from numbers to the int64 keys that the core's archive compares."""
+"""Order-preserving maps from numbers to the int64 keys that the core's archive compares.
+
+`encode` gives the keys of (r, m) points, or None if an entry has none. `floor` gives the greatest
+key at or below each entry, and the rows in which an entry has none.
+"""
 
 import math
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,16 +14,6 @@ from mqap._support.arrays import EXACT_IN_FLOAT
 
 _LEAST, _GREATEST = -(2**63), 2**63 - 1
 Floor = tuple[NDArray[np.int64], NDArray[np.bool_] | None]
-
-
-class Encoding(Protocol):
-    def encode(self, points: NDArray[Any]) -> NDArray[np.int64] | None:
-        """The keys of (r, m) points, or None if an entry has none."""
-
-    def decode(self, keys: NDArray[np.int64]) -> NDArray[Any]: ...
-
-    def floor(self, points: NDArray[Any]) -> Floor:
-        """The greatest key at or below each entry, and the rows in which an entry has none."""
 
 
 class Integers:
@@ -91,6 +85,9 @@ class Ranks:
     def floor(self, points: NDArray[Any]) -> Floor:
         after = np.searchsorted(self._values, points.astype(object), side="right")
         return after.astype(np.int64) - 1, None
+
+
+Encoding = Integers | Reals | Ranks
 
 
 def fitting(

@@ -52,12 +52,10 @@ class Solution(HasLayout):
 
     def compare(self, problem: Problem, current: Layout | None = None) -> "Comparison":
         """What it takes and gains to go here from `current`, by default the problem's own."""
-        if isinstance(current, Solution):
-            current = current._assignment(problem)
         today = problem.current if current is None else problem.assignment(current)
         if today is None:
             raise ValueError("the problem has no current layout; pass one as current=")
-        proposed = self._assignment(problem)
+        proposed = problem.assignment(self)
         before, after = problem.evaluate(np.stack([today, proposed])).tolist()
         objectives = objective_labels(problem.objective_names, problem.n_objectives)
         moves = {
@@ -72,10 +70,6 @@ class Solution(HasLayout):
             before=FrozenDict(zip(objectives, before, strict=True)),
             after=FrozenDict(zip(objectives, after, strict=True)),
         )
-
-    def _assignment(self, problem: Problem) -> NDArray[np.int64]:
-        """By name, since the problem may list the same names in another order."""
-        return problem.assignment(self.layout)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         assign(self, **state)

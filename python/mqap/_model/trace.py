@@ -1,15 +1,25 @@
-"""The course of a run."""
+"""The course of a run: where it stands, and the record of it afterwards."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mqap._support.arrays import finite_array, integer_array
 from mqap._support.frozen import assign, same, seal, sealed_copy
+
+
+class Progress(NamedTuple):
+    """Where a run stands; `fraction` is the share of its budget that is spent."""
+
+    evaluations: int
+    restarts: int
+    seconds: float
+    points: int
+    fraction: float
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)

@@ -1,9 +1,12 @@
-"""Optional dependencies."""
+"""Optional dependencies: importing them, and telling which are installed."""
 
 import importlib
+import platform
 import shlex
 import sys
 from types import ModuleType
+
+from mqap import _core
 
 _PACKAGES = {
     "plot": "matplotlib",
@@ -27,3 +30,21 @@ def require(module: str, extra: str) -> ModuleType:
             f'or with `pip install ".[{extra}]"` in a clone of mqap',
             name=module,
         ) from error
+
+
+def show_versions() -> None:
+    """Print the versions of mqap and its dependencies, and the vector back end in use."""
+    from importlib import metadata
+
+    rows = {
+        "mqap": _core.__version__,
+        "back end": _core.backend(),
+        "python": platform.python_version(),
+        "platform": platform.platform(),
+    }
+    for package in ("numpy", "moocore", "click", "tqdm", *" ".join(_PACKAGES.values()).split()):
+        try:
+            rows[package] = metadata.version(package)
+        except metadata.PackageNotFoundError:
+            rows[package] = "not installed"
+    print("\n".join(f"{name + ':':<17}{value}" for name, value in rows.items()))

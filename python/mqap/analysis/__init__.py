@@ -5,8 +5,8 @@ one reference front. The tests need scipy, and the frames pandas.
 """
 
 from mqap._support.pickles import publish as _publish
+from mqap.analysis._samples import friedman, mann_whitney, table
 from mqap.analysis._scores import indicators_frame, normalisation, reference_front
-from mqap.analysis._summaries import friedman, mann_whitney, table
 from mqap.analysis._table import Table
 
 __all__ = [

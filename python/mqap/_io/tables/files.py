@@ -4,9 +4,8 @@ from typing import Any
 
 from mqap._io.tables.model import Report, Sources, build
 from mqap._io.tables.names import Names
-from mqap._io.tables.options import checked_options
 from mqap._io.tables.placements import Placements
-from mqap._io.tables.sources import Opener
+from mqap._io.tables.sources import Opener, checked_options
 from mqap._model.problem import Problem
 from mqap._support.pickles import public
 

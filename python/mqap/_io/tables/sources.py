@@ -1,4 +1,4 @@
-"""Open whatever a user passes as a table."""
+"""Open whatever a user passes as a table, and check the options for reading it."""
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
@@ -10,11 +10,13 @@ import numpy as np
 
 from mqap._io.sheets import WORKBOOK_MARKS
 from mqap._io.tables import delimited, frames
+from mqap._io.tables.distances import METRICS
 from mqap._io.tables.grid import Grid
 from mqap._io.tables.model import Source
 from mqap._io.tables.names import key, spelling
 from mqap._io.tables.xlsx import Workbook
 from mqap._support.arrays import shape_of
+from mqap._support.checks import choice
 
 
 @dataclass
@@ -115,3 +117,13 @@ def _holds_tables(given: Any) -> bool:
     if _is_file(given) or not isinstance(given, Sequence) or isinstance(given, bytes):
         return False
     return not given or _is_file(given[0]) or _is_named(given[0]) or len(shape_of(given[0])) != 1
+
+
+def checked_options(mirror: object, metric: object, report: object) -> dict[str, Any]:
+    if not isinstance(mirror, bool | np.bool_):
+        raise TypeError(f"mirror must be True or False, not {mirror!r}")
+    if report is not None and not callable(report):
+        raise TypeError(f"report must be a function, such as print, not {report!r}")
+    if metric is not None:
+        metric = choice(metric, "metric", METRICS)
+    return {"mirror": bool(mirror), "metric": metric, "report": report}

@@ -9,8 +9,7 @@ from typing import Any
 from mqap._io.tables.grid import check_size
 from mqap._io.tables.model import Report, Source, Sources, build
 from mqap._io.tables.names import key, spelling
-from mqap._io.tables.options import checked_options
-from mqap._io.tables.sources import Opener
+from mqap._io.tables.sources import Opener, checked_options
 from mqap._io.tables.xlsx import Workbook
 from mqap._io.text import PathLike
 from mqap._model.problem import Problem
