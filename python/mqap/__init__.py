@@ -23,7 +23,7 @@ _LAZY_MODULES = ("analysis", "indicators", "instances", "plot")
 _LAZY_NAMES = {
     "Experiment": "_study.experiment",
     "Failure": "_study.job",
-    "PaperBudget": "_study.budget",
+    "PaperBudget": "_study.arguments",
     "RunSummary": "_study.runs",
     "Study": "_study.study",
     "StudyWarning": "_study.records",
@@ -38,7 +38,7 @@ if _typing.TYPE_CHECKING:
     from mqap import plot as plot
     from mqap._io.problems import read
     from mqap._io.tables import read_tables
-    from mqap._study.budget import PaperBudget
+    from mqap._study.arguments import PaperBudget
     from mqap._study.experiment import Experiment
     from mqap._study.job import Failure
     from mqap._study.records import StudyWarning

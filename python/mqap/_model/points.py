@@ -1,7 +1,5 @@
 """Sets of objective vectors as the indicators take them: checked, with integers kept exact."""
 
-from __future__ import annotations
-
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -10,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from mqap._model.archive import Archive
 from mqap._model.result import Result
 
-Points: TypeAlias = "ArrayLike | Result | Archive"
+Points: TypeAlias = ArrayLike | Result | Archive
 Floats: TypeAlias = NDArray[np.float64]
 
 

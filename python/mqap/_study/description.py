@@ -11,9 +11,8 @@ from mqap._algorithms import Algorithm, from_name
 from mqap._io.problems import locate
 from mqap._io.text import read_text
 from mqap._model.problem import Problem
-from mqap._study.budget import PaperBudget
+from mqap._study.arguments import PaperBudget, collect
 from mqap._study.experiment import Experiment
-from mqap._study.labels import collect
 from mqap._study.run_sets import read_fitting
 from mqap._support.checks import whole
 

@@ -11,9 +11,8 @@ from mqap._algorithms.base import Algorithm
 from mqap._algorithms.solve import checked_algorithm
 from mqap._io.problems import locate
 from mqap._model.problem import Problem
-from mqap._study.budget import PaperBudget, budgets_by_problem, by_label
+from mqap._study.arguments import PaperBudget, budgets_by_problem, by_label, checked_seeds, labelled
 from mqap._study.job import Failure
-from mqap._study.labels import checked_seeds, labelled
 from mqap._study.lock import exclusive
 from mqap._study.manifest import Manifest
 from mqap._study.paths import StudyPaths

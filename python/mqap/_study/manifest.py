@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from mqap._study.budget import paper_rule
+from mqap._study.arguments import paper_rule
 from mqap._study.paths import StudyPaths, run_files
 from mqap._study.records import seal, unseal
 from mqap._study.runs import Setting, difference

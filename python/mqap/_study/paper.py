@@ -6,7 +6,7 @@ from typing import NamedTuple
 from mqap import instances
 from mqap._algorithms import PAPER, Algorithm, from_name
 from mqap._model.problem import Problem
-from mqap._study.budget import PaperBudget
+from mqap._study.arguments import PaperBudget
 from mqap._study.experiment import Experiment
 
 SIZES = (50, 75, 100)

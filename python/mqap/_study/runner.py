@@ -9,7 +9,7 @@ from mqap import _core
 from mqap._algorithms import Algorithm
 from mqap._algorithms.paper import MPLS
 from mqap._model.problem import Problem
-from mqap._study.budget import PaperBudget, paper_rule, paper_seeds
+from mqap._study.arguments import PaperBudget, paper_rule, paper_seeds
 from mqap._study.job import Failure, Job
 from mqap._study.manifest import Manifest
 from mqap._study.paths import StudyPaths, run_file

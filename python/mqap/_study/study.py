@@ -14,8 +14,8 @@ from mqap._io.runsets import write_run_sets
 from mqap._model.problem import Problem
 from mqap._model.result import Result
 from mqap._study import run_sets
+from mqap._study.arguments import check_label
 from mqap._study.job import Failure
-from mqap._study.labels import check_label
 from mqap._study.manifest import Manifest
 from mqap._study.paths import StudyPaths, file_name, run_file
 from mqap._study.records import DamagedFileError, StudyWarning, unpack, unseal

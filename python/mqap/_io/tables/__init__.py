@@ -4,7 +4,6 @@ A source (`delimited`, `frames`, `xlsx`) gives a `Grid` of cells. Readers (`dist
 `placements`, `name_lists`) find its shape and meaning, and `model` joins their results by name.
 """
 
-from mqap._io.tables.files import amend, read_tables
-from mqap._io.tables.workbook import read_workbook
+from mqap._io.tables.files import amend, read_tables, read_workbook
 
 __all__ = ["amend", "read_tables", "read_workbook"]

@@ -1,7 +1,5 @@
 """The paper's claims, each as a family of comparisons."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Iterator
 from enum import Enum
 from itertools import pairwise, product

@@ -1,7 +1,5 @@
 """The hypervolume of each run, as the paper measures it."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
