@@ -159,7 +159,7 @@ class _Call:
 
     def execute(self, progress: bool | Observer = False) -> Result:
         # The outcome stays in this object, so no interrupt can fall between it and a variable.
-        native, set_up = _core.Run(), 0.0
+        native, set_up = _core.Search(), 0.0
         try:
             with observer(progress, self.name) as report:
                 # The result needs the checksum, whose time for a large problem is part of set-up.
@@ -194,7 +194,7 @@ class _Call:
             "start": self.start,
         }
 
-    def _interrupted_result(self, native: _core.Run, set_up: float, ended: float) -> Result:
+    def _interrupted_result(self, native: _core.Search, set_up: float, ended: float) -> Result:
         while True:
             try:
                 return self._result(native, set_up, ended)
@@ -202,7 +202,7 @@ class _Call:
                 continue  # A second Ctrl-C must not lose the front either.
 
     def _result(
-        self, native: _core.Run, set_up: float, interrupted_at: float | None = None
+        self, native: _core.Search, set_up: float, interrupted_at: float | None = None
     ) -> Result:
         problem = self.problem
         objectives, permutations = native.front()
