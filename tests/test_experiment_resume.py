@@ -199,3 +199,10 @@ def test_drafts_of_a_killed_writer_are_removed(tmp_path, monkeypatch):
     (tmp_path / ".mine.tmp").touch()
     assert len(run(tmp_path, evaluations=mqap.PaperBudget(2, 2))) == 12
     assert list(tmp_path.rglob("*.tmp")) == [tmp_path / ".mine.tmp"]
+
+
+def test_only_the_files_that_describe_a_study_wait_for_the_disk(tmp_path, monkeypatch):
+    synced = []
+    monkeypatch.setattr(os, "fsync", synced.append)
+    study = run(tmp_path)
+    assert len(synced) == 1 + len(study.problems) < len(study)

@@ -92,3 +92,8 @@ def test_thinning_keeps_k_points_and_the_extremes(m, real):
     assert result.thin(10**30) == result
     with pytest.raises(ValueError, match="positive"):
         result.thin(0)
+
+
+def test_a_merged_front_is_thinned_if_any_part_was():
+    whole = mqap.solve(random_problem(), "SPLS", restarts=3, seed=1)
+    assert (whole.merge(whole).thinned, whole.merge(whole.thin(1)).thinned) == (False, True)

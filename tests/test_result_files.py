@@ -265,3 +265,25 @@ def test_the_check_foresees_a_failing_write(tmp_path, name):
         with pytest.raises(OSError, match="cannot be written"):
             attempt(tmp_path / name)
     assert os.listdir(tmp_path) == ["file"]
+
+
+def test_a_leading_space_tells_names_apart_in_a_table_with_quotes(tmp_path):
+    problem = mqap.Problem([[0] * 2] * 2, [[0]], facility_names=["a,b"], location_names=["x", " x"])
+    (tmp_path / "layout.csv").write_text('facility,location\n"a,b", x\n')
+    assert read_solutions(tmp_path / "layout.csv", problem).rows == [[1]]
+
+
+@pytest.mark.parametrize(
+    ("separator", "cell", "cost"),
+    [
+        (";", "1,234", 1.234),
+        (";", "1.234", 1.234),
+        (";", "1.234,5", 1234.5),
+        (";", "1.234.567", 1234567),
+        (",", '"1,234"', 1234),
+        (",", "1 234.5", 1234.5),
+    ],
+)
+def test_a_cost_is_read_by_the_marks_that_its_table_allows(tmp_path, separator, cell, cost):
+    (tmp_path / "front.csv").write_text(f"objective_0{separator}facility_0\n{cell}{separator}0\n")
+    assert read_solutions(tmp_path / "front.csv", mqap.Problem([[1]], [[1]])).stated == [[cost]]

@@ -1,6 +1,8 @@
+import itertools
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -231,3 +233,39 @@ def test_importing_loads_no_heavy_package():
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     heavy = {"click", "distributed", "matplotlib", "moocore", "pandas", "pymoo", "scipy", "tqdm"}
     assert heavy.isdisjoint(loaded)
+
+
+@pytest.fixture
+def slow_set_up(monkeypatch):
+    """By the clock that `solve` reads, 1,000 seconds pass before the search begins."""
+    clock = itertools.chain([0.0], itertools.repeat(1000.0))
+    monkeypatch.setattr("mqap._algorithms.solve.time", SimpleNamespace(perf_counter=clock.__next__))
+
+
+def test_set_up_counts_against_the_seconds(slow_set_up):
+    result = mqap.solve(random_problem(), "SPLS", seconds=1000, restarts=1000)
+    assert (result.stop_reason, result.seconds) == ("seconds", 1000)
+
+
+def test_set_up_counts_in_the_trace(slow_set_up):
+    assert mqap.solve(random_problem(), "SPLS", restarts=3).trace.seconds.min() >= 1000
+
+
+def test_set_up_counts_in_reports_of_progress(slow_set_up):
+    reports = []
+
+    def stop(report):
+        reports.append(report)
+        raise TimeoutError
+
+    with pytest.raises(TimeoutError):
+        mqap.solve(random_problem(), "SPLS", evaluations=1e18, progress=stop)
+    assert reports[0].seconds >= 1000
+
+
+@pytest.mark.filterwarnings("ignore::mqap.PrecisionWarning")
+def test_a_start_that_is_better_by_less_than_the_search_can_see_is_kept():
+    linear = np.array([[2e-30, 1e-30, 1.5], [1e-30, 2e-30, 1.5]])
+    problem = mqap.Problem(np.zeros((3, 3)), np.zeros((2, 2)), linear=linear)
+    result = mqap.solve(problem, "SPLS", restarts=1, seed=1, start=[[0, 1], [1, 0]])
+    assert result.permutations.tolist() == [[1, 0]]
