@@ -3,6 +3,7 @@
 mod exhaustive;
 mod hybrid;
 pub mod paper;
+mod qap;
 mod tabu;
 #[cfg(test)]
 mod tests;
@@ -15,19 +16,14 @@ pub use tabu::TabuSearch;
 use crate::archive::Archive;
 use crate::delta::Backend;
 use crate::error::{Error, Result};
-use crate::neighbourhood::dense::{Explorer, Landscape};
 use crate::problem::Problem;
 use crate::restart::Policy;
 use crate::run::{
     Allowance, Handover, Limits, Observer, Outcome, StopReason, Worker, Workers, capacity,
 };
-use paper::{Search, Starts};
+use paper::Search;
 
 pub const MAX_THREADS: usize = 256;
-/// The default budget of each thread, in counted work: two to three seconds on a recent CPU.
-const DEFAULT_WORK: u64 = 10_000_000_000;
-/// A tiny problem needs less: the work of some hundred neighbourhoods for each permutation.
-const DEFAULT_WORK_PER_PERMUTATION: u64 = 200_000;
 
 pub enum Algorithm {
     /// The paper's ten.
@@ -94,7 +90,7 @@ pub fn solve(
             };
             workers.run(observer, report, |_| {})?
         }
-        None => dispatch(&workers, algorithm, options, observer)?,
+        None => qap::search(&workers, algorithm, options, observer)?,
     };
     let failed = outcome.failure.is_some();
     if wanted && !failed && outcome.stop_reason == StopReason::Interrupted {
@@ -110,32 +106,6 @@ pub fn solve(
         .trace
         .snapshot(outcome.evaluations, &[&outcome.archive]);
     Ok(outcome)
-}
-
-fn dispatch(
-    workers: &Workers,
-    algorithm: Algorithm,
-    options: &Options,
-    observer: Observer,
-) -> Result<Outcome> {
-    let problem = workers.problem;
-    let landscape = || Landscape::new(problem, options.backend);
-    let (search, starts) = match algorithm {
-        Algorithm::Local { search, restart } => (search, Starts::Policy(restart)),
-        Algorithm::Once(search) => (search, Starts::Once(options.start.first().cloned())),
-        Algorithm::TabuSearch(tabu) => {
-            let landscape = landscape();
-            return workers.run_alike(observer, |worker| tabu.search(worker, &landscape));
-        }
-        Algorithm::Hybrid => {
-            let landscape = landscape();
-            return workers.run_alike(observer, |worker| hybrid::search(worker, &landscape));
-        }
-        Algorithm::Exhaustive => return workers.run(observer, exhaustive::search, |_| {}),
-    };
-    let landscape = landscape();
-    let search = |worker: &mut Worker| search.run(worker, Explorer::new(&landscape), starts);
-    workers.run(observer, search, |_| {})
 }
 
 /// Checks the options against the algorithm, and starts the clock.
@@ -171,7 +141,6 @@ fn allowance(problem: &Problem, algorithm: &Algorithm, options: &Options) -> Res
         || restarts.is_some()
         || seconds.is_some()
         || matches!(algorithm, Algorithm::Once(_) | Algorithm::Exhaustive);
-    let tiny = (1..=size).fold(DEFAULT_WORK_PER_PERMUTATION, u64::saturating_mul);
     let enumerates = matches!(algorithm, Algorithm::Exhaustive);
     Ok(Allowance {
         evaluations: evaluations.unwrap_or(u64::MAX),
@@ -179,7 +148,7 @@ fn allowance(problem: &Problem, algorithm: &Algorithm, options: &Options) -> Res
         work: if unlimited {
             u64::MAX
         } else {
-            DEFAULT_WORK.min(tiny)
+            qap::default_work(problem, algorithm)
         },
         seconds: seconds.unwrap_or(f64::INFINITY),
         started,

@@ -1,0 +1,44 @@
+//! Which search runs an algorithm on a QAP, and for how long by default.
+
+use super::paper::Starts;
+use super::{Algorithm, Options, exhaustive, hybrid};
+use crate::error::Result;
+use crate::neighbourhood::dense::{Explorer, Landscape};
+use crate::problem::Problem;
+use crate::run::{Observer, Outcome, Worker, Workers};
+
+/// The default budget of each thread, in counted work: two to three seconds on a recent CPU.
+const DEFAULT_WORK: u64 = 10_000_000_000;
+/// A tiny problem needs less: the work of some hundred neighbourhoods for each permutation.
+const DEFAULT_WORK_PER_PERMUTATION: u64 = 200_000;
+
+pub fn default_work(problem: &Problem, _: &Algorithm) -> u64 {
+    let size = problem.locations() as u64;
+    DEFAULT_WORK.min((1..=size).fold(DEFAULT_WORK_PER_PERMUTATION, u64::saturating_mul))
+}
+
+pub fn search(
+    workers: &Workers,
+    algorithm: Algorithm,
+    options: &Options,
+    observer: Observer,
+) -> Result<Outcome> {
+    let problem = workers.problem;
+    let landscape = || Landscape::new(problem, options.backend);
+    let (search, starts) = match algorithm {
+        Algorithm::Local { search, restart } => (search, Starts::Policy(restart)),
+        Algorithm::Once(search) => (search, Starts::Once(options.start.first().cloned())),
+        Algorithm::TabuSearch(tabu) => {
+            let landscape = landscape();
+            return workers.run_alike(observer, |worker| tabu.search(worker, &landscape));
+        }
+        Algorithm::Hybrid => {
+            let landscape = landscape();
+            return workers.run_alike(observer, |worker| hybrid::search(worker, &landscape));
+        }
+        Algorithm::Exhaustive => return workers.run(observer, exhaustive::search, |_| {}),
+    };
+    let landscape = landscape();
+    let search = |worker: &mut Worker| search.run(worker, Explorer::new(&landscape), starts);
+    workers.run(observer, search, |_| {})
+}
