@@ -7,6 +7,7 @@ from pathlib import Path
 
 from mqap._core import MAX_LOCATIONS, MAX_OBJECTIVES
 from mqap._io.numbers import parse_number, parse_numbers, quoted
+from mqap._io.paths import expanded
 from mqap._io.runsets import format_rows
 from mqap._io.text import PathLike, decode
 from mqap._model.problem import Problem
@@ -29,7 +30,7 @@ class _Header:
 def read_instance(path: PathLike, encoding: str | None = None) -> Problem:
     """The problem in an instance file, named after the file."""
     source = os.fspath(path)
-    with Path(path).open("rb") as file:
+    with expanded(path).open("rb") as file:
         data = file.read(_HEAD_BYTES)
         if len(data) == _HEAD_BYTES:  # Refuse a bad header before taking in the rest.
             head = decode(data, source, encoding, partial=True)[0]

@@ -2,13 +2,13 @@
 
 import os
 import re
-from pathlib import Path
 
 import numpy as np
 
 from mqap._io import results, solution_tables
 from mqap._io.listing import Listing
 from mqap._io.numbers import Number, parse_number
+from mqap._io.paths import expanded
 from mqap._io.sheets import is_workbook
 from mqap._io.text import PathLike, decode
 from mqap._model.problem import Problem
@@ -26,7 +26,7 @@ def read_solutions(path: PathLike, problem: Problem, encoding: str | None = None
     if is_workbook(path):
         listing = solution_tables.from_workbook(path, problem)
     else:
-        data = Path(path).read_bytes()
+        data = expanded(path).read_bytes()
         text = decode(data, source, None if _is_utf8(data) else encoding)[0]
         bare = _COMMENT.sub("", text)
         first_line = bare.lstrip().partition("\n")[0]

@@ -2,9 +2,9 @@
 
 import codecs
 import os
-from pathlib import Path
 
-PathLike = str | os.PathLike[str]
+from mqap._io.paths import PathLike as PathLike
+from mqap._io.paths import expanded
 
 # The UTF-32 marks come first, since one of them begins with a UTF-16 mark.
 _MARKS = (
@@ -19,7 +19,7 @@ _COMPRESSED = (b"\x1f\x8b", b"BZh91AY", b"\xfd7zXZ")
 
 def read_text(path: PathLike, encoding: str | None = None) -> str:
     """The text of a file, with every line ending in a line feed alone."""
-    return decode(Path(path).read_bytes(), os.fspath(path), encoding)[0]
+    return decode(expanded(path).read_bytes(), os.fspath(path), encoding)[0]
 
 
 def decode(
