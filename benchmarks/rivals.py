@@ -1,4 +1,4 @@
-"""The solvers that compare.py runs. Each gives the front of all that it found in its time."""
+"""The solvers that mqap is compared with. Each gives the best of all that it found in its time."""
 
 import time
 from collections.abc import Callable
@@ -57,6 +57,26 @@ def faq(problem: mqap.Problem, seconds: float, seed: int) -> NDArray[Any]:
         found = quadratic_assignment(weighted, distances, options={"P0": "randomized", "rng": rng})
         front.add(problem.evaluate(found.col_ind))
     return front.objectives
+
+
+def faq_in_time(problem: mqap.Problem, seconds: float, seed: int) -> int:
+    """The least cost from scipy's default start, then random ones, for one objective.
+
+    A call cannot be stopped, so its steps are cut to fit the time left. One step gauges the pace.
+    """
+    from scipy.optimize import quadratic_assignment
+
+    flows, distances = problem.flows[0].astype(np.float64), problem.distances.astype(np.float64)
+    rng, costs, steps = np.random.default_rng(seed), [], 1
+    deadline = time.perf_counter() + seconds
+    while steps > 0:
+        began, start = time.perf_counter(), "randomized" if len(costs) > 1 else "barycenter"
+        options = {"P0": start, "rng": rng, "maxiter": steps}
+        found = quadratic_assignment(flows, distances, options=options)
+        costs.append(int(problem.evaluate(found.col_ind)[0]))
+        now = time.perf_counter()
+        steps = min(int((deadline - now) * found.nit / (now - began)), 30)
+    return min(costs)
 
 
 SOLVERS: dict[str, Solver] = {
