@@ -18,6 +18,26 @@ impl<T: Copy> Matrix<T> {
         Self { size, values }
     }
 
+    pub fn from_values(size: usize, values: Vec<T>) -> Self {
+        assert_eq!(values.len(), size * size);
+        Self { size, values }
+    }
+
+    /// Takes no memory until it is written to.
+    pub fn zeros(size: usize) -> Self
+    where
+        T: Default,
+    {
+        Self::from_values(size, vec![T::default(); size * size])
+    }
+
+    pub fn is_symmetric(&self) -> bool
+    where
+        T: PartialEq,
+    {
+        (0..self.size).all(|i| (0..i).all(|j| self[(i, j)] == self[(j, i)]))
+    }
+
     pub fn size(&self) -> usize {
         self.size
     }

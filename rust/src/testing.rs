@@ -7,7 +7,9 @@ use proptest::test_runner::RngSeed;
 
 use crate::archive::Archive;
 use crate::matrix::Matrix;
-use crate::problem::{Mask, Names, Objective, Problem};
+use crate::problem::{
+    Distances, Metric, Names, Number, Objective, Points, Problem, Restrictions, Sparse,
+};
 use crate::rng::Rng;
 
 impl Problem {
@@ -16,16 +18,24 @@ impl Problem {
         objectives: Vec<Objective>,
         allowed: Option<Matrix<bool>>,
     ) -> crate::error::Result<Self> {
-        Self::named(facilities, objectives, allowed, &Names::default())
+        let allowed = allowed.map(|full| full.values()[..facilities * full.size()].to_vec());
+        let restrictions = Restrictions {
+            allowed,
+            pins: Vec::new(),
+        };
+        Self::named(facilities, objectives, &restrictions, &Names::default())
     }
 }
 
-impl Mask {
-    /// Whether a permutation, or the first facilities of one, obeys the mask.
-    pub fn admits(&self, permutation: &[u16]) -> bool {
-        let mut placements = permutation.iter().enumerate();
-        placements.all(|(facility, &location)| self.allows(facility, location.into()))
+impl<T: Number> Sparse<T> {
+    pub fn from_fn(height: usize, width: usize, mut entry: impl FnMut(usize, usize) -> T) -> Self {
+        let values = (0..height * width).map(|at| entry(at / width, at % width));
+        Self::from_dense(width, &values.collect::<Vec<_>>())
     }
+}
+
+pub fn distances<T: Copy>(size: usize, entry: impl FnMut(usize, usize) -> T) -> Arc<Distances<T>> {
+    Arc::new(Distances::Matrix(Matrix::from_fn(size, entry)))
 }
 
 #[test]
@@ -73,26 +83,17 @@ pub fn shuffled(size: usize, rng: &mut Rng) -> Vec<u16> {
 }
 
 /// Asymmetric, with diagonals, distances of its own and perhaps a linear term.
-pub fn objective<T: Copy + Default>(
+pub fn objective<T: Number>(
     facilities: usize,
     size: usize,
     rng: &mut Rng,
     entry: impl Fn(&mut Rng) -> T,
 ) -> Objective<T> {
     let linear = rng.below(2) == 0;
-    let mut matrix = |rows: usize, columns: usize| {
-        Matrix::from_fn(size, |i, j| {
-            if i < rows && j < columns {
-                entry(rng)
-            } else {
-                T::default()
-            }
-        })
-    };
     Objective {
-        flow: matrix(facilities, facilities),
-        distance: Arc::new(matrix(size, size)),
-        linear: linear.then(|| matrix(facilities, size)),
+        flow: Sparse::from_fn(facilities, facilities, |_, _| entry(rng)),
+        distance: distances(size, |_, _| entry(rng)),
+        linear: linear.then(|| Sparse::from_fn(facilities, size, |_, _| entry(rng))),
     }
 }
 
@@ -104,12 +105,39 @@ pub fn feasible_mask(size: usize, density: f64, rng: &mut Rng) -> Matrix<bool> {
     })
 }
 
+pub fn pinned(objective: Objective, pins: &[(usize, usize)]) -> crate::error::Result<Problem> {
+    let restrictions = Restrictions {
+        allowed: None,
+        pins: pins.to_vec(),
+    };
+    Problem::named(
+        objective.flow.height(),
+        vec![objective],
+        &restrictions,
+        &Names::default(),
+    )
+}
+
+/// A chain of facilities on a line.
+pub fn chain(facilities: usize, locations: usize) -> Objective {
+    let line: Vec<_> = (0..locations as i64).collect();
+    let points = Points::whole(&line, 1, Metric::Euclidean).unwrap();
+    Objective {
+        flow: Sparse::from_entries(
+            facilities,
+            facilities,
+            (1..facilities).map(|i| (i, i - 1, 1)),
+        ),
+        distance: Arc::new(Distances::Points(points)),
+        linear: None,
+    }
+}
+
 /// A problem without costs.
 pub fn masked(facilities: usize, allowed: Matrix<bool>) -> crate::error::Result<Problem> {
-    let zeros = Matrix::from_fn(allowed.size(), |_, _| 0);
     let objective = Objective {
-        flow: zeros.clone(),
-        distance: Arc::new(zeros),
+        flow: Sparse::from_entries(facilities, facilities, []),
+        distance: distances(allowed.size(), |_, _| 0),
         linear: None,
     };
     Problem::new(facilities, vec![objective], Some(allowed))
@@ -159,11 +187,7 @@ pub fn placements(
 }
 
 pub fn assignments(problem: &Problem) -> Vec<Vec<u16>> {
-    let allows = |facility, location| {
-        problem
-            .mask()
-            .is_none_or(|mask| mask.allows(facility, location))
-    };
+    let allows = |facility, location| problem.allows(facility, location);
     placements(problem.facilities(), problem.locations(), allows)
 }
 
@@ -171,7 +195,7 @@ pub fn is_feasible(problem: &Problem, permutation: &[u16]) -> bool {
     let mut sorted = permutation.to_vec();
     sorted.sort_unstable();
     sorted.into_iter().eq(0..problem.locations() as u16)
-        && problem.mask().is_none_or(|mask| mask.admits(permutation))
+        && (0..permutation.len()).all(|i| problem.allows(i, permutation[i].into()))
 }
 
 pub fn at_most(a: &[i64], b: &[i64]) -> bool {

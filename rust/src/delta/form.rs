@@ -31,8 +31,9 @@ pub struct Precision {
 
 impl Form {
     pub fn new(objective: &Objective) -> Self {
-        let (flow, distance) = (&objective.flow, &*objective.distance);
-        let (fold_flow, fold_distance) = match (is_symmetric(flow), is_symmetric(distance)) {
+        let distance = &*objective.distance.matrix();
+        let flow = &objective.flow.padded(distance.size());
+        let (fold_flow, fold_distance) = match (flow.is_symmetric(), distance.is_symmetric()) {
             (_, true) => (true, false),
             (true, false) => (false, true),
             (false, false) => (false, false),
@@ -124,10 +125,6 @@ pub fn span(matrix: &Matrix) -> u128 {
     high.abs_diff(low).into()
 }
 
-fn is_symmetric(matrix: &Matrix) -> bool {
-    (0..matrix.size()).all(|i| (0..i).all(|j| matrix[(i, j)] == matrix[(j, i)]))
-}
-
 fn off_diagonal(matrix: &Matrix, add_transpose: bool) -> Matrix {
     Matrix::from_fn(matrix.size(), |i, j| match (i == j, add_transpose) {
         (true, _) => 0,
@@ -138,18 +135,15 @@ fn off_diagonal(matrix: &Matrix, add_transpose: bool) -> Matrix {
 
 /// The linear costs plus the products of the diagonals, less what each facility pays anywhere.
 fn linear_with_diagonals(objective: &Objective) -> Option<Matrix> {
-    let Objective {
-        flow,
-        distance,
-        linear,
-    } = objective;
-    let size = flow.size();
-    if linear.is_none() && (0..size).all(|i| flow[(i, i)] == 0) {
+    let Objective { flow, distance, .. } = objective;
+    let size = distance.size();
+    let own: Vec<_> = (0..size).map(|i| flow.get(i, i)).collect();
+    if !objective.has_linear() && own.iter().all(|&flow| flow == 0) {
         return None;
     }
     let cost = |i: usize, l: usize| {
-        let given = linear.as_ref().map_or(0, |linear| linear[(i, l)]);
-        given.wrapping_add(flow[(i, i)].wrapping_mul(distance[(l, l)]))
+        let given = objective.linear_cost(i, l);
+        given.wrapping_add(own[i].wrapping_mul(distance.between(l, l)))
     };
     let matrix = Matrix::from_fn(size, |i, l| cost(i, l).wrapping_sub(cost(i, 0)));
     matrix.values().iter().any(|&c| c != 0).then_some(matrix)

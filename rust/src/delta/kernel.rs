@@ -16,7 +16,7 @@ use super::passes;
 use super::table::{DeltaTable, Exchange, Proceed, Shelf};
 use super::triangle::Triangle;
 use super::vectors::{carve, difference, gather, pack};
-use crate::problem::MAX_LOCATIONS;
+use crate::problem::MAX_DENSE_LOCATIONS;
 
 /// Facilities that share one reading of the flow matrix in a rebuild.
 const BATCH: usize = 4;
@@ -29,7 +29,7 @@ pub struct Kernel<L: Lanes, const HALF: bool> {
     shelves: Vec<Aligned<L::Cell>>,
     /// Padded vectors, kept so that no step allocates.
     scratch: Aligned<L::Cell>,
-    by_location: Box<[L::Cell; MAX_LOCATIONS]>,
+    by_location: Box<[L::Cell; MAX_DENSE_LOCATIONS]>,
 }
 
 /// What an update does besides.
@@ -54,7 +54,7 @@ impl<L: Lanes, const HALF: bool> Kernel<L, HALF> {
             cells: Aligned::zeros(triangle.cells()),
             shelves: Vec::new(),
             scratch: Aligned::zeros(vectors * triangle.stride()),
-            by_location: Box::new([L::Cell::default(); MAX_LOCATIONS]),
+            by_location: Box::new([L::Cell::default(); MAX_DENSE_LOCATIONS]),
         };
         kernel.load_flows(form);
         kernel

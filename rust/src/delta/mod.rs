@@ -23,6 +23,7 @@ pub(crate) use table::{DeltaTable, exchange_effort, new_table};
 pub use table::{Exchange, Proceed, Shelf};
 pub(crate) use triangle::Triangle;
 
+use crate::error::Result;
 use crate::matrix::Matrix;
 use crate::problem::Problem;
 
@@ -33,7 +34,8 @@ pub fn deltas_after(
     backend: Backend,
     start: &[u16],
     exchanges: &[Exchange],
-) -> Vec<Matrix> {
+) -> Result<Vec<Matrix>> {
+    problem.require_dense("a table of deltas")?;
     let size = problem.locations();
     let deltas = |form: Form| {
         let triangle = Triangle::new(size, form.active());
@@ -61,10 +63,10 @@ pub fn deltas_after(
             stored(r, s).map_or(0, |(r, s)| form.unit * cells.get(triangle.cell(r, s)))
         })
     };
-    problem
+    Ok(problem
         .objectives()
         .iter()
         .map(Form::new)
         .map(deltas)
-        .collect()
+        .collect())
 }

@@ -1,7 +1,7 @@
 //! The small steps that prepare the vectors of a pass.
 
 use super::lanes::{BLOCK, Cell, Lanes};
-use crate::problem::MAX_LOCATIONS;
+use crate::problem::MAX_DENSE_LOCATIONS;
 
 /// Hands out consecutive pieces of the scratch space.
 #[inline(always)]
@@ -15,7 +15,7 @@ pub fn carve<'a, C>(scratch: &mut &'a mut [C], length: usize) -> &'a mut [C] {
 #[inline(always)]
 pub fn gather<L: Lanes>(
     lanes: L,
-    by_location: &mut [L::Cell; MAX_LOCATIONS],
+    by_location: &mut [L::Cell; MAX_DENSE_LOCATIONS],
     blocks: impl Iterator<Item = L::Vector>,
     permutation: &[u16],
     out: &mut [L::Cell],
@@ -32,7 +32,7 @@ pub fn gather<L: Lanes>(
     out[..BLOCK].fill(L::Cell::default());
     for (cell, &location) in out[padding..].iter_mut().zip(permutation) {
         // The remainder changes nothing but spares a bounds check.
-        *cell = by_location[(location as usize + padding) % MAX_LOCATIONS];
+        *cell = by_location[(location as usize + padding) % MAX_DENSE_LOCATIONS];
     }
 }
 

@@ -23,6 +23,7 @@ impl Bits {
         )
     }
 
+    #[inline]
     pub fn contains(&self, index: usize) -> bool {
         self.0[index / 64] >> (index % 64) & 1 == 1
     }

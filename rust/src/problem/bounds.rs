@@ -1,6 +1,6 @@
 //! Proof that an objective's costs, and their differences, fit 64 bits.
 
-use super::Objective;
+use super::{Distances, Number, Objective, Row};
 use crate::matrix::Matrix;
 
 /// Least and greatest. `None` stands for a bound beyond 128 bits.
@@ -30,6 +30,11 @@ pub(super) fn entries<T: Copy>(matrix: &Matrix<T>, diagonal: bool) -> impl Itera
     })
 }
 
+/// How many cells of an n × n matrix lie on the diagonal, or off it.
+fn cells(size: usize, diagonal: bool) -> u64 {
+    size as u64 * if diagonal { 1 } else { size as u64 - 1 }
+}
+
 fn add(a: Interval, b: Interval) -> Interval {
     Some((a?.0.checked_add(b?.0)?, a?.1.checked_add(b?.1)?))
 }
@@ -38,11 +43,17 @@ fn linear(objective: &Objective) -> Interval {
     let Some(linear) = &objective.linear else {
         return Some((0, 0));
     };
-    (0..linear.size()).try_fold((0, 0), |(least, greatest), facility| {
-        let row = linear.row(facility);
-        let (low, high) = (*row.iter().min()?, *row.iter().max()?);
-        Some((least + i128::from(low), greatest + i128::from(high)))
-    })
+    let range = |row: Row<i64>| {
+        let unlisted = (row.values.len() < linear.width()).then_some(&0);
+        let costs = || {
+            row.values
+                .iter()
+                .chain(unlisted)
+                .map(|&cost| i128::from(cost))
+        };
+        costs().min().zip(costs().max())
+    };
+    linear.rows().map(range).fold(Some((0, 0)), add)
 }
 
 #[derive(Clone, Copy)]
@@ -54,20 +65,24 @@ struct Summary {
 }
 
 impl Summary {
-    fn of(matrix: &Matrix, diagonal: bool) -> Self {
-        let first = entries(matrix, diagonal).next().unwrap_or(0);
-        let start = Self {
-            least: first,
-            greatest: first,
-            positive: 0,
-            negative: 0,
-        };
-        entries(matrix, diagonal).fold(start, |so_far, entry| Self {
-            least: so_far.least.min(entry),
-            greatest: so_far.greatest.max(entry),
-            positive: so_far.positive + i128::from(entry.max(0)),
-            negative: so_far.negative + i128::from(entry.min(0)),
-        })
+    /// Of so many `cells`, which are zero beyond these entries.
+    fn of(entries: impl Iterator<Item = i64>, cells: u64) -> Self {
+        let (mut least, mut greatest, mut count) = (i64::MAX, i64::MIN, 0);
+        let (mut positive, mut negative) = (0, 0);
+        entries.for_each(|entry| {
+            (least, greatest, count) = (least.min(entry), greatest.max(entry), count + 1);
+            positive += i128::from(entry.max(0));
+            negative += i128::from(entry.min(0));
+        });
+        if count < cells.max(1) {
+            (least, greatest) = (least.min(0), greatest.max(0));
+        }
+        Self {
+            least,
+            greatest,
+            positive,
+            negative,
+        }
     }
 
     /// Each of these entries times anything in the other's range.
@@ -84,8 +99,16 @@ impl Summary {
 }
 
 fn by_ranges(objective: &Objective, diagonal: bool) -> Interval {
-    let flow = Summary::of(&objective.flow, diagonal);
-    let distance = Summary::of(&objective.distance, diagonal);
+    let cells = cells(objective.distance.size(), diagonal);
+    let flow = Summary::of(objective.flow.part(diagonal), cells);
+    let distance = match &*objective.distance {
+        Distances::Matrix(matrix) => Summary::of(entries(matrix, diagonal), cells),
+        Distances::Points(_) if diagonal => return Some((0, 0)),
+        Distances::Points(points) => {
+            let ends = [0, i64::from_length(points.diameter())];
+            return flow.against(Summary::of(ends.into_iter(), 2));
+        }
+    };
     match (flow.against(distance), distance.against(flow)) {
         (Some(a), Some(b)) => Some((a.0.max(b.0), a.1.min(b.1))),
         (a, b) => a.or(b),
@@ -94,16 +117,23 @@ fn by_ranges(objective: &Objective, diagonal: bool) -> Interval {
 
 /// The rearrangement inequality: like order gives the greatest sum, opposite order the least.
 fn by_sorting(objective: &Objective, diagonal: bool) -> Interval {
-    let [flows, distances] = [&objective.flow, &objective.distance].map(|matrix| {
-        let mut sorted: Vec<_> = entries(matrix, diagonal).collect();
-        sorted.sort_unstable();
-        sorted
-    });
+    let Distances::Matrix(matrix) = &*objective.distance else {
+        return None;
+    };
+    let mut flows: Vec<_> = objective.flow.part(diagonal).collect();
+    let mut distances: Vec<_> = entries(matrix, diagonal).collect();
+    flows.sort_unstable();
+    distances.sort_unstable();
+    // The flows of zero, which are not listed, take the distances in the middle.
+    let (negative, positive) = flows.split_at(flows.partition_point(|&flow| flow < 0));
     let term = |sum: i128, (&flow, &distance): (&i64, &i64)| {
         sum.checked_add(i128::from(flow) * i128::from(distance))
     };
-    Some((
-        flows.iter().zip(distances.iter().rev()).try_fold(0, term)?,
-        flows.iter().zip(&distances).try_fold(0, term)?,
-    ))
+    let in_order = |distances: &[i64]| {
+        let last = positive.iter().rev().zip(distances.iter().rev());
+        negative.iter().zip(distances).chain(last).try_fold(0, term)
+    };
+    let greatest = in_order(&distances)?;
+    distances.reverse();
+    Some((in_order(&distances)?, greatest))
 }

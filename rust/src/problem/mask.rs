@@ -1,16 +1,16 @@
 //! Which facility may go where.
 
-use super::Names;
 use super::bits::Bits;
 use super::matching::{Matching, Shortage, holders, usable};
+use super::{MAX_DENSE_LOCATIONS, Names, Restrictions, require_dense};
 use crate::error::{Error, Result};
-use crate::matrix::Matrix;
 use crate::rng::Rng;
 
 /// A restriction that at least one permutation obeys. Dummies may go anywhere.
 #[derive(Clone, Debug)]
 pub struct Mask {
-    allowed: Matrix<bool>,
+    /// As given, for each facility.
+    allowed: Vec<Bits>,
     facilities: usize,
     /// For each facility, the locations that it has in some feasible permutation.
     choices: Vec<Bits>,
@@ -19,26 +19,41 @@ pub struct Mask {
 }
 
 impl Mask {
-    /// `None` when nothing is forbidden.
+    /// `None` when nothing is forbidden, or only by the pins of a problem too large for a mask.
     pub(super) fn new(
-        allowed: Matrix<bool>,
+        Restrictions { allowed, pins }: &Restrictions,
         facilities: usize,
         locations: usize,
         names: &Names,
     ) -> Result<Option<Self>> {
-        if allowed.size() != locations {
-            return Err(Error::invalid(format!(
-                "allowed has size {}, but there are {locations} locations",
-                allowed.size()
-            )));
+        let mut rows: Vec<_> = match allowed {
+            None if pins.is_empty() || locations > MAX_DENSE_LOCATIONS => return Ok(None),
+            None => Vec::new(),
+            Some(allowed) => {
+                require_dense(locations, "a mask of allowed placements")?;
+                if allowed.len() != facilities * locations {
+                    return Err(Error::invalid(format!(
+                        "allowed must have shape ({facilities}, {locations})"
+                    )));
+                }
+                let bits = |row: &[bool]| Bits::from_fn(locations, |location| row[location]);
+                allowed.chunks_exact(locations).map(bits).collect()
+            }
+        };
+        rows.resize(locations, Bits::full(locations));
+        for &(facility, home) in pins {
+            if !rows[facility].contains(home) {
+                return Err(Error::invalid(format!(
+                    "{} is pinned to {}, where it is not allowed",
+                    names.facilities(&[facility]),
+                    names.locations(&[home])
+                )));
+            }
+            rows[facility] = Bits::from_fn(locations, |location| location == home);
         }
-        let allowed = Matrix::from_fn(locations, |i, l| i >= facilities || allowed[(i, l)]);
-        if !allowed.values().contains(&false) {
+        if rows.iter().all(|row| row.count() == locations) {
             return Ok(None);
         }
-        let rows: Vec<_> = (0..locations)
-            .map(|facility| Bits::from_fn(locations, |location| allowed[(facility, location)]))
-            .collect();
         // The most restricted go first: that saves augmenting, and makes a refusal name few.
         let mut order: Vec<_> = (0..locations).collect();
         order.sort_by_cached_key(|&facility| rows[facility].count());
@@ -52,7 +67,7 @@ impl Mask {
         let choices = usable(&rows, &witness);
         let counts = choices.iter().map(Bits::count).collect();
         Ok(Some(Self {
-            allowed,
+            allowed: rows,
             facilities,
             choices,
             counts,
@@ -62,7 +77,13 @@ impl Mask {
 
     #[inline]
     pub fn allows(&self, facility: usize, location: usize) -> bool {
-        self.allowed[(facility, location)]
+        self.allowed[facility].contains(location)
+    }
+
+    /// Whether a permutation, or the first facilities of one, obeys the mask.
+    pub fn admits(&self, permutation: &[u16]) -> bool {
+        let mut placements = permutation.iter().enumerate();
+        placements.all(|(facility, &location)| self.allows(facility, location.into()))
     }
 
     /// The locations that the facility has in some feasible permutation, ascending.
@@ -91,6 +112,27 @@ impl Mask {
                 .expect("a mask has a perfect matching");
         }
         matching.permutation()
+    }
+
+    /// Keeps the placements that can stay, and fits the others in along shortest augmenting paths.
+    pub(super) fn repair(&self, permutation: &mut [u16], rng: &mut Rng) {
+        if self.admits(permutation) {
+            return;
+        }
+        let mut matching = Matching::new(&self.choices);
+        // Dummies come last, so that no facility moves to make room for one.
+        for group in [0..self.facilities, self.facilities..permutation.len()] {
+            let mut misplaced: Vec<_> = group
+                .filter(|&facility| !matching.try_place(facility, permutation[facility].into()))
+                .collect();
+            rng.shuffle(&mut misplaced);
+            for facility in misplaced {
+                matching
+                    .add(facility, rng)
+                    .expect("a mask has a perfect matching");
+            }
+        }
+        permutation.copy_from_slice(&matching.permutation());
     }
 
     /// Disjoint cycles of facilities, about `wanted` in all, in which each may take the next one's

@@ -29,6 +29,15 @@ impl<'a> Matching<'a> {
         }
     }
 
+    /// Places the facility there if it is free and allowed.
+    pub fn try_place(&mut self, facility: usize, location: usize) -> bool {
+        let possible = self.free.contains(location) && self.choices[facility].contains(location);
+        if possible {
+            self.place(facility, location);
+        }
+        possible
+    }
+
     /// Places the facility at random, moving as few others as possible.
     pub fn add(&mut self, facility: usize, rng: &mut Rng) -> Result<(), Shortage> {
         // Each entry is a facility, and the position in the queue of the one that displaces it.

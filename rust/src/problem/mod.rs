@@ -1,36 +1,47 @@
-//! The problem: its matrices, their validation and exact evaluation.
+//! The problem: its flows, distances and restrictions, their validation and exact evaluation.
 
 mod bits;
 mod bounds;
+mod distances;
 mod mask;
 mod matching;
 mod names;
+mod objective;
+mod pins;
 mod real;
+mod sparse;
 #[cfg(test)]
 mod tests;
 
 use std::sync::Arc;
 
+pub use distances::{Distances, Metric, Points};
 pub use mask::Mask;
 pub(crate) use matching::holders;
 pub use names::Names;
+pub use objective::{Number, Objective};
+pub(crate) use pins::Pins;
 pub(crate) use real::Evaluator;
 pub use real::{RealFront, filter_front};
+pub use sparse::{Row, Sparse};
 
 use crate::error::{Error, Result};
-use crate::matrix::Matrix;
+use crate::rng::Rng;
 
-pub const MAX_LOCATIONS: usize = 4096;
+pub const MAX_LOCATIONS: usize = 65_535;
+/// The limit for whatever has an entry for each pair: a matrix of distances, a mask, a table of deltas.
+pub const MAX_DENSE_LOCATIONS: usize = 4096;
+/// The most non-zero flows, and linear costs, of one objective. Each takes 8 to 16 bytes.
+pub const MAX_FLOWS: usize = 20_000_000;
 pub const MAX_OBJECTIVES: usize = 16;
 
-/// `Σ_i Σ_j flow[i,j] · distance[p[i],p[j]] + Σ_i linear[i,p[i]]`.
-///
-/// Every matrix has a row for each location; those of dummy facilities are zero.
-#[derive(Clone, Debug)]
-pub struct Objective<T = i64> {
-    pub flow: Matrix<T>,
-    pub distance: Arc<Matrix<T>>,
-    pub linear: Option<Matrix<T>>,
+/// Where facilities may go.
+#[derive(Clone, Debug, Default)]
+pub struct Restrictions {
+    /// Facilities by locations, row-major.
+    pub allowed: Option<Vec<bool>>,
+    /// Pairs of a facility and its location.
+    pub pins: Vec<(usize, usize)>,
 }
 
 /// A feasible problem in which every cost, and every difference of two costs, lies strictly
@@ -42,7 +53,10 @@ pub struct Objective<T = i64> {
 pub struct Problem {
     facilities: usize,
     objectives: Vec<Objective>,
+    locations: usize,
     mask: Option<Mask>,
+    /// Those that were given, and those that follow from the mask.
+    pins: Pins,
     units: Vec<f64>,
     /// Empty for integer input.
     originals: Vec<real::Original>,
@@ -54,7 +68,7 @@ impl Problem {
     pub fn named(
         facilities: usize,
         mut objectives: Vec<Objective>,
-        allowed: Option<Matrix<bool>>,
+        restrictions: &Restrictions,
         names: &Names,
     ) -> Result<Self> {
         let locations = check_shapes(facilities, &objectives, names)?;
@@ -68,15 +82,20 @@ impl Problem {
                 )));
             }
         }
-        let mask = match allowed {
-            Some(allowed) => Mask::new(allowed, facilities, locations, names)?,
-            None => None,
-        };
+        let mut pins = Pins::new(&restrictions.pins, facilities, locations, names)?;
+        let mask = Mask::new(restrictions, facilities, locations, names)?;
+        if let Some(mask) = &mask {
+            let fixed = (0..facilities).filter(|&i| mask.choice_count(i) == 1);
+            let fixed: Vec<_> = fixed.map(|i| (i, mask.witness()[i].into())).collect();
+            pins = Pins::new(&fixed, facilities, locations, names)?;
+        }
         Ok(Self {
             facilities,
             units: vec![1.0; objectives.len()],
             objectives,
+            locations,
             mask,
+            pins,
             originals: Vec::new(),
             warnings: Vec::new(),
         })
@@ -84,7 +103,7 @@ impl Problem {
 
     #[inline]
     pub fn locations(&self) -> usize {
-        self.objectives[0].flow.size()
+        self.locations
     }
 
     #[inline]
@@ -97,10 +116,50 @@ impl Problem {
         &self.objectives
     }
 
-    /// `None` when every facility may go anywhere.
+    /// Refuses a problem that is too large for `what`, which needs full matrices.
+    pub fn require_dense(&self, what: &str) -> Result<()> {
+        require_dense(self.locations, what)
+    }
+
+    /// All restrictions, pins included, of a problem of at most `MAX_DENSE_LOCATIONS`. A larger one
+    /// has only pins, and no mask.
     #[inline]
     pub fn mask(&self) -> Option<&Mask> {
         self.mask.as_ref()
+    }
+
+    /// The pins, where no mask holds them.
+    pub(crate) fn bare_pins(&self) -> Option<&Pins> {
+        (self.mask.is_none() && self.pins.any()).then_some(&self.pins)
+    }
+
+    /// Whether some facility may not go somewhere.
+    #[inline]
+    pub fn is_restricted(&self) -> bool {
+        self.mask.is_some() || self.pins.any()
+    }
+
+    /// A permutation is feasible when this holds for all its facilities. Dummies may go anywhere.
+    #[inline]
+    pub fn allows(&self, facility: usize, location: usize) -> bool {
+        match &self.mask {
+            Some(mask) => mask.allows(facility, location),
+            None => self.pin(facility).is_none_or(|home| home == location),
+        }
+    }
+
+    /// The location that a facility has in every feasible assignment. `None` for a dummy.
+    #[inline]
+    pub fn pin(&self, facility: usize) -> Option<usize> {
+        self.pins.home(facility)
+    }
+
+    /// Makes any full permutation feasible, moving few facilities. A feasible one stays as it is.
+    pub fn repair(&self, permutation: &mut [u16], rng: &mut Rng) {
+        self.pins.enforce(permutation);
+        if let Some(mask) = &self.mask {
+            mask.repair(permutation, rng);
+        }
     }
 
     /// Whether the input was integers, so that the searched costs are the reported ones.
@@ -122,17 +181,17 @@ impl Problem {
 
     /// The counted work of `evaluate`.
     pub fn evaluation_effort(&self) -> usize {
-        4 * self.locations().pow(2) * self.objectives.len() + 4000
+        let effort = |objective: &Objective| match *objective.distance {
+            Distances::Matrix(_) => 4 * self.locations.pow(2),
+            Distances::Points(_) => 10 * objective.flow.values().len() + 40 * self.facilities,
+        };
+        self.objectives.iter().map(effort).sum::<usize>() + 4000
     }
 
     /// The full permutation of the one feasible assignment, if there is no other.
     pub fn only_assignment(&self) -> Option<Vec<u16>> {
-        match &self.mask {
-            None => (self.locations() == 1).then(|| vec![0]),
-            Some(mask) => (0..self.facilities)
-                .all(|facility| mask.choice_count(facility) == 1)
-                .then(|| self.complete(&mask.witness()[..self.facilities])),
-        }
+        let homes = (0..self.facilities).map(|facility| Some(self.pin(facility)? as u16));
+        Some(self.complete(&homes.collect::<Option<Vec<_>>>()?))
     }
 
     /// Gives the empty locations to the dummies, in ascending order.
@@ -143,22 +202,6 @@ impl Problem {
         }
         let empty = (0..taken.len() as u16).filter(|&location| !taken[usize::from(location)]);
         assignment.iter().copied().chain(empty).collect()
-    }
-}
-
-impl Objective {
-    fn cost(&self, placed: &[u16]) -> i64 {
-        let mut cost = 0i64;
-        for (facility, &location) in placed.iter().enumerate() {
-            let distances = self.distance.row(location.into());
-            for (flow, &other) in self.flow.row(facility).iter().zip(placed) {
-                cost = cost.wrapping_add(flow.wrapping_mul(distances[usize::from(other)]));
-            }
-            if let Some(linear) = &self.linear {
-                cost = cost.wrapping_add(linear[(facility, location.into())]);
-            }
-        }
-        cost
     }
 }
 
@@ -176,20 +219,14 @@ pub fn first_fault(assignments: &[i64], width: usize, locations: usize) -> Optio
     None
 }
 
-/// Returns the number of locations.
-fn check_shapes<T: Copy + Default + PartialEq>(
-    facilities: usize,
-    objectives: &[Objective<T>],
-    names: &Names,
-) -> Result<usize> {
+/// Refuses numbers beyond the limits.
+pub fn check_size(objectives: usize, facilities: usize, locations: usize) -> Result<()> {
     let refuse = |message| Err(Error::Invalid(message));
-    if !(1..=MAX_OBJECTIVES).contains(&objectives.len()) {
-        let count = objectives.len();
+    if !(1..=MAX_OBJECTIVES).contains(&objectives) {
         return refuse(format!(
-            "a problem has 1 to {MAX_OBJECTIVES} objectives, not {count}"
+            "a problem has 1 to {MAX_OBJECTIVES} objectives, not {objectives}"
         ));
     }
-    let locations = objectives[0].distance.size();
     if !(1..=MAX_LOCATIONS).contains(&locations) {
         return refuse(format!(
             "a problem has 1 to {MAX_LOCATIONS} locations, not {locations}"
@@ -200,29 +237,66 @@ fn check_shapes<T: Copy + Default + PartialEq>(
             "a problem with {locations} locations has 1 to {locations} facilities, not {facilities}"
         ));
     }
-    let zero = |values: &[T]| values.iter().all(|&value| value == T::default());
+    Ok(())
+}
+
+/// Returns the number of locations.
+fn check_shapes<T: Number>(
+    facilities: usize,
+    objectives: &[Objective<T>],
+    names: &Names,
+) -> Result<usize> {
+    let refuse = |message| Err(Error::Invalid(message));
+    let locations = objectives.first().map_or(0, |first| first.distance.size());
+    check_size(objectives.len(), facilities, locations)?;
     for (index, objective) in objectives.iter().enumerate() {
-        let (flow, linear) = (&objective.flow, objective.linear.as_ref());
-        let name = names.objective(index);
-        let mut matrices = [flow, &objective.distance].into_iter().chain(linear);
-        if let Some(size) = matrices.find(|m| m.size() != locations).map(Matrix::size) {
+        let (name, size) = (names.objective(index), objective.distance.size());
+        if size != locations {
             return refuse(format!(
                 "{name} has a matrix of size {size}, but there are {locations} locations"
             ));
         }
-        let padded = (0..facilities).all(|row| zero(&flow.row(row)[facilities..]))
-            && (facilities..locations)
-                .all(|row| zero(flow.row(row)) && linear.is_none_or(|m| zero(m.row(row))));
-        if !padded {
-            return refuse(format!(
-                "{name} has a flow or a linear cost beyond its {facilities} facilities"
-            ));
+        if matches!(*objective.distance, Distances::Matrix(_)) {
+            require_dense(locations, "a matrix of distances")?;
+        }
+        let linear = objective
+            .linear
+            .iter()
+            .map(|costs| ("linear costs", costs, locations));
+        for (what, matrix, width) in linear.chain([("flows", &objective.flow, facilities)]) {
+            let shape = (matrix.height(), matrix.width());
+            if shape != (facilities, width) {
+                return refuse(format!(
+                    "the {what} of {name} have shape {shape:?}, not ({facilities}, {width})"
+                ));
+            }
+            check_count(matrix.count(), &format!("{what} of {name}"))?;
         }
     }
     Ok(locations)
 }
 
-/// Makes equal distance matrices one, so that a kernel can tell them by their address.
+/// Refuses more than `MAX_FLOWS` non-zero entries.
+pub fn check_count(count: usize, what: &str) -> Result<()> {
+    match count {
+        ..=MAX_FLOWS => Ok(()),
+        _ => Err(Error::invalid(format!(
+            "the {what} have {count} non-zero entries; the limit is {MAX_FLOWS}"
+        ))),
+    }
+}
+
+fn require_dense(locations: usize, what: &str) -> Result<()> {
+    match locations {
+        ..=MAX_DENSE_LOCATIONS => Ok(()),
+        _ => Err(Error::invalid(format!(
+            "{what} takes at most {MAX_DENSE_LOCATIONS} locations, as its memory grows with \
+             their square, but this problem has {locations}"
+        ))),
+    }
+}
+
+/// Makes equal distances one, so that a kernel can tell them by their address.
 fn share_distances<T: PartialEq>(objectives: &mut [Objective<T>]) {
     for index in 1..objectives.len() {
         let own = &objectives[index].distance;

@@ -34,7 +34,14 @@ pub fn flat<'a, T: Element + Copy, D: Dimension>(
 ) -> Cow<'a, [T]> {
     match array.as_slice() {
         Ok(entries) if array.is_c_contiguous() => Cow::Borrowed(entries),
-        _ => array.as_array().iter().copied().collect(),
+        _ if array.is_aligned() => array.as_array().iter().copied().collect(),
+        // A view counts strides in whole entries, so numpy must unpack a field of a packed record.
+        _ => {
+            let copy = array
+                .cast_array::<T>(false)
+                .expect("there is memory for a copy");
+            copy.readonly().as_array().iter().copied().collect()
+        }
     }
 }
 

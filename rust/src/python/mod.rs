@@ -6,6 +6,7 @@ mod convert;
 mod numbers;
 mod operators;
 mod problem;
+mod problem_input;
 mod search;
 mod strategy;
 
@@ -56,7 +57,7 @@ mod _core {
     use super::{backend, backends, problem::PyProblem, search::PySearch, strategy::PyStrategy};
 
     #[pymodule_export]
-    const MAX_LOCATIONS: usize = crate::problem::MAX_LOCATIONS;
+    const MAX_LOCATIONS: usize = crate::problem::MAX_DENSE_LOCATIONS;
     #[pymodule_export]
     const MAX_OBJECTIVES: usize = crate::problem::MAX_OBJECTIVES;
     #[pymodule_export]

@@ -1,22 +1,15 @@
 //! The problem, from arrays of int64 or of float64.
 
-use std::sync::Arc;
-
-use numpy::ndarray::ArrayView2;
-use numpy::{
-    Element, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2, PyReadonlyArray3,
-    PyUntypedArrayMethods,
-};
+use numpy::{Element, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
 use super::convert::{Array1, array1, array2, detached, flat, narrow, permutation, widen};
+use super::problem_input::{self as input, NameLists};
 use crate::delta::{Backend, deltas_after};
 use crate::matrix::Matrix;
-use crate::problem::{Names, Objective, Problem};
+use crate::problem::{self, Problem};
 use crate::restart::Space;
 use crate::rng::Rng;
-
-type NameList = Option<Vec<String>>;
 
 /// A batch of evaluations looks for Ctrl-C after about so many products.
 const WORK_BETWEEN_SIGNALS: usize = 1 << 24;
@@ -24,47 +17,6 @@ const WORK_BETWEEN_SIGNALS: usize = 1 << 24;
 #[pyclass(name = "Problem", module = "mqap._core", frozen)]
 pub struct PyProblem {
     problem: Problem,
-}
-
-fn padded<T: Copy>(given: ArrayView2<'_, T>, size: usize, fill: T) -> Matrix<T> {
-    Matrix::from_fn(size, |row, column| {
-        given.get((row, column)).copied().unwrap_or(fill)
-    })
-}
-
-fn matrices<T: Element + Copy + Default>(
-    stack: &Bound<'_, PyAny>,
-    size: usize,
-) -> PyResult<Vec<Matrix<T>>> {
-    let stack: PyReadonlyArray3<'_, T> = stack.extract()?;
-    Ok(stack
-        .as_array()
-        .outer_iter()
-        .map(|given| padded(given, size, T::default()))
-        .collect())
-}
-
-fn objectives<T: Element + Copy + Default>(
-    distances: &Bound<'_, PyAny>,
-    flows: &Bound<'_, PyAny>,
-    linear: Option<&Bound<'_, PyAny>>,
-    size: usize,
-) -> PyResult<Vec<Objective<T>>> {
-    let distances: Vec<_> = matrices(distances, size)?
-        .into_iter()
-        .map(Arc::new)
-        .collect();
-    let linear = linear.map(|stack| matrices(stack, size)).transpose()?;
-    let mut linear = linear.into_iter().flatten();
-    let pairs = matrices(flows, size)?
-        .into_iter()
-        .zip(distances.iter().cycle());
-    let objective = |(flow, distance)| Objective {
-        flow,
-        distance: Arc::clone(distance),
-        linear: linear.next(),
-    };
-    Ok(pairs.map(objective).collect())
 }
 
 /// An (m, size, size) array.
@@ -120,7 +72,9 @@ impl PyProblem {
             self.problem.units().len(),
         );
         let mut costs = Vec::with_capacity(assignments.shape()[0] * m);
-        for batch in flat(&assignments).chunks(WORK_BETWEEN_SIGNALS.div_ceil(k * k * m) * k) {
+        let objectives = self.problem.objectives().iter();
+        let work: usize = objectives.map(|objective| objective.flow_count() + k).sum();
+        for batch in flat(&assignments).chunks(WORK_BETWEEN_SIGNALS.div_ceil(work) * k) {
             let batch = narrow(batch);
             detached(py, || {
                 costs.extend(
@@ -137,31 +91,42 @@ impl PyProblem {
 
 #[pymethods]
 impl PyProblem {
+    #[classattr]
+    const MAX_LOCATIONS: usize = problem::MAX_LOCATIONS;
+    #[classattr]
+    const MAX_DENSE_LOCATIONS: usize = problem::MAX_DENSE_LOCATIONS;
+    #[classattr]
+    const MAX_FLOWS: usize = problem::MAX_FLOWS;
+
     #[new]
     fn new(
         distances: &Bound<'_, PyAny>,
         flows: &Bound<'_, PyAny>,
         linear: Option<&Bound<'_, PyAny>>,
         allowed: Option<PyReadonlyArray2<'_, bool>>,
-        names: (NameList, NameList, NameList),
+        names: NameLists,
     ) -> PyResult<Self> {
-        let (n, k) = (distances.get_item(0)?.len()?, flows.get_item(0)?.len()?);
-        let allowed = allowed.map(|given| padded(given.as_array(), n, true));
-        let names = Names {
-            facilities: names.0.unwrap_or_default(),
-            locations: names.1.unwrap_or_default(),
-            objectives: names.2.unwrap_or_default(),
-        };
-        let integer = flows.extract::<PyReadonlyArray3<'_, i64>>().is_ok();
-        let problem = if integer {
-            let objectives = objectives(distances, flows, linear, n)?;
-            detached(flows.py(), || {
-                Problem::named(k, objectives, allowed, &names)
-            })??
-        } else {
-            let objectives = objectives(distances, flows, linear, n)?;
-            detached(flows.py(), || Problem::real(k, objectives, allowed, &names))??
-        };
+        let objectives = input::from_matrices(distances, flows, linear)?;
+        let problem = objectives.problem(flows.py(), Vec::new(), allowed, names)?;
+        Ok(Self { problem })
+    }
+
+    #[staticmethod]
+    #[allow(clippy::too_many_arguments)]
+    fn from_coordinates(
+        coordinates: &Bound<'_, PyAny>,
+        metric: &str,
+        facilities: usize,
+        flows: Vec<Bound<'_, PyAny>>,
+        linear: Option<Vec<Option<Bound<'_, PyAny>>>>,
+        pins: Vec<(usize, usize)>,
+        allowed: Option<PyReadonlyArray2<'_, bool>>,
+        names: NameLists,
+    ) -> PyResult<Self> {
+        let linear = linear.unwrap_or_else(|| vec![None; flows.len()]);
+        let objectives =
+            input::from_coordinates(coordinates, metric.parse()?, facilities, &flows, &linear)?;
+        let problem = objectives.problem(coordinates.py(), pins, allowed, names)?;
         Ok(Self { problem })
     }
 
@@ -188,7 +153,7 @@ impl PyProblem {
             assignment.py(),
             self.problem.complete(&permutation(&assignment)),
         );
-        stack(py, &detached(py, || self.problem.real_deltas(&start))?)
+        stack(py, &detached(py, || self.problem.real_deltas(&start))??)
     }
 
     /// The search's own (m, n, n) tables, after updating them through the exchanges.
@@ -206,7 +171,7 @@ impl PyProblem {
             py,
             &detached(py, || {
                 deltas_after(&self.problem, backend, &start, &exchanges)
-            })?,
+            })??,
         )
     }
 

@@ -34,16 +34,39 @@ impl Space for Problem {
             return mask.random(rng);
         }
         let mut permutation: Vec<_> = (0..self.locations() as u16).collect();
-        rng.shuffle(&mut permutation);
+        match self.bare_pins() {
+            None => rng.shuffle(&mut permutation),
+            Some(pins) => {
+                pins.enforce(&mut permutation);
+                pins.change_free(&mut permutation, |free| rng.shuffle(free));
+            }
+        }
         permutation
     }
 
     fn mutate(&self, solution: &mut [u16], q: usize, rng: &mut Rng) {
-        mutate(solution, self.facilities(), q, self.mask(), rng);
+        let Some(pins) = self.bare_pins() else {
+            return mutate(solution, self.facilities(), q, self.mask(), rng);
+        };
+        pins.change_free(solution, |free| {
+            mutate(free, pins.free_facilities(), q, None, rng)
+        });
     }
 
     fn path_guided(&self, solution: &mut [u16], other: &[u16], q: usize, rng: &mut Rng) {
-        path_guided(solution, other, self.facilities(), q, self.mask(), rng);
+        let Some(pins) = self.bare_pins() else {
+            return path_guided(solution, other, self.facilities(), q, self.mask(), rng);
+        };
+        pins.change_free(solution, |free| {
+            path_guided(
+                free,
+                &pins.reduced(other),
+                pins.free_facilities(),
+                q,
+                None,
+                rng,
+            );
+        });
     }
 }
 

@@ -15,7 +15,7 @@ pub fn mutate(
 ) {
     let size = permutation.len();
     let q = q.min(size);
-    if q < 2 {
+    if q < 2 || facilities == 0 {
         return;
     }
     if let Some(mask) = mask {

@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use super::{Policy, Space, distance, mutate, path_guided};
 use crate::archive::Archive;
 use crate::matrix::Matrix;
-use crate::problem::Problem;
+use crate::problem::{MAX_LOCATIONS, Problem};
 use crate::rng::Rng;
 use crate::testing::*;
 
@@ -82,6 +82,34 @@ fn a_random_restart_is_uniform() {
     let (problem, mut rng, mut counts) = (free(3), Rng::new(1), BTreeMap::new());
     (0..6000).for_each(|_| *counts.entry(problem.random(&mut rng)).or_insert(0) += 1);
     assert!(counts.len() == 6 && counts.values().all(|count| (880..1120).contains(count)));
+}
+
+#[test]
+fn pins_hold_with_and_without_a_mask() {
+    for (facilities, size) in [(20, 20), (9, 30), (4, 5000), (MAX_LOCATIONS, MAX_LOCATIONS)] {
+        let pins = [(0, size - 1), (2, 0), (facilities - 1, 2)];
+        let (problem, mut rng) = (pinned(chain(facilities, size), &pins).unwrap(), Rng::new(1));
+        assert_eq!((problem.pin(0), problem.pin(1)), (Some(size - 1), None));
+        let (parent, other) = (problem.random(&mut rng), problem.random(&mut rng));
+        let unrepaired = shuffled(size, &mut rng);
+        let (mut mutant, mut child, mut repaired) =
+            (parent.clone(), parent.clone(), unrepaired.clone());
+        problem.mutate(&mut mutant, 5, &mut rng);
+        problem.path_guided(&mut child, &other, 5, &mut rng);
+        problem.repair(&mut repaired, &mut rng);
+        assert!(
+            repaired
+                .iter()
+                .zip(&unrepaired)
+                .filter(|(a, b)| a != b)
+                .count()
+                <= 6
+        );
+        for made in [other, mutant, child, repaired] {
+            assert!(is_feasible(&problem, &made) && made[..facilities] != parent[..facilities]);
+            assert!(pins.iter().all(|&(i, l)| usize::from(made[i]) == l));
+        }
+    }
 }
 
 #[test]

@@ -18,6 +18,7 @@ fn sum<const M: usize>(a: [i64; M], b: [i64; M]) -> [i64; M] {
 }
 
 pub(super) struct Prices<'a, const M: usize> {
+    pub facilities: usize,
     pub size: usize,
     pub flows: [&'a [i64]; M],
     pub distances: [&'a [i64]; M],
@@ -27,9 +28,9 @@ impl<const M: usize> Prices<'_, M> {
     /// What two facilities cost together, as a function of their locations.
     #[inline(always)]
     fn between(&self, first: usize, second: usize) -> impl Fn(u16, u16) -> [i64; M] {
-        let size = self.size;
-        let out: [i64; M] = lanes(|lane| self.flows[lane][first * size + second]);
-        let back: [i64; M] = lanes(|lane| self.flows[lane][second * size + first]);
+        let (facilities, size) = (self.facilities, self.size);
+        let out: [i64; M] = lanes(|lane| self.flows[lane][first * facilities + second]);
+        let back: [i64; M] = lanes(|lane| self.flows[lane][second * facilities + first]);
         #[inline(always)]
         move |from, to| {
             let (from, to) = (usize::from(from), usize::from(to));

@@ -10,9 +10,12 @@ mod level;
 mod tests;
 mod visitor;
 
+use std::cell::OnceCell;
+use std::sync::Arc;
+
 use crate::archive::Archive;
 use crate::error::Result;
-use crate::problem::{MAX_OBJECTIVES, Problem};
+use crate::problem::{MAX_OBJECTIVES, Objective, Problem};
 use crate::run::{StopReason, Worker};
 use choices::Choices;
 use count::count;
@@ -31,6 +34,7 @@ pub fn search(worker: &mut Worker) -> Result<()> {
         capacity,
         ..
     } = worker;
+    problem.require_dense("Exhaustive")?;
     budget.expect(count(problem)?);
     let finished = enumerate(problem, archive, &mut |assignments, archive| {
         budget.evaluations += assignments;
@@ -67,23 +71,30 @@ fn enumerate(problem: &Problem, archive: &mut Archive, progress: Progress) -> bo
 /// `M` is at least the number of objectives; spare lanes repeat the last.
 fn run<const M: usize>(problem: &Problem, archive: &mut Archive, progress: Progress) -> bool {
     let lane = |lane: usize| &problem.objectives()[lane.min(problem.objectives().len() - 1)];
+    let objectives = || problem.objectives().iter();
+    let flows: Vec<_> = objectives()
+        .map(|own| own.flow.padded(problem.facilities()))
+        .collect();
+    // Objectives that share their distances share one matrix.
+    let first = |index: usize| {
+        let shares = |other: &Objective| Arc::ptr_eq(&other.distance, &lane(index).distance);
+        objectives().position(shares).unwrap_or(index)
+    };
+    let matrices = [(); M].map(|()| OnceCell::new());
+    let matrix = |index| matrices[first(index)].get_or_init(|| lane(index).distance.matrix());
     let prices = Prices::<M> {
+        facilities: problem.facilities(),
         size: problem.locations(),
-        flows: std::array::from_fn(|index| lane(index).flow.values()),
-        distances: std::array::from_fn(|index| lane(index).distance.values()),
+        flows: std::array::from_fn(|index| flows[index.min(flows.len() - 1)].values()),
+        distances: std::array::from_fn(|index| matrix(index).values()),
     };
     let alone = |facility: usize, location: u16| Placement {
         location,
         costs: std::array::from_fn(|index| {
             let (objective, at) = (lane(index), usize::from(location));
-            let own =
-                objective.flow[(facility, facility)].wrapping_mul(objective.distance[(at, at)]);
-            own.wrapping_add(
-                objective
-                    .linear
-                    .as_ref()
-                    .map_or(0, |linear| linear[(facility, at)]),
-            )
+            let own = objective.flow.get(facility, facility);
+            own.wrapping_mul(objective.distance.between(at, at))
+                .wrapping_add(objective.linear_cost(facility, at))
         }),
     };
     let choices = Choices::new(problem);

@@ -8,20 +8,20 @@ use crate::rng::Rng;
 pub fn shuffle_region(problem: &Problem, permutation: &mut [u16], reach: usize, rng: &mut Rng) {
     let size = permutation.len();
     let objective = &problem.objectives()[rng.below(problem.objectives().len())];
-    let distances = objective
-        .distance
-        .row(permutation[rng.below(problem.facilities())].into());
+    let centre = permutation[rng.below(problem.facilities())].into();
     let mut nearest: Vec<usize> = (0..size).collect();
     nearest.sort_unstable_by_key(|&facility| {
-        (distances[usize::from(permutation[facility])], facility)
+        (
+            objective
+                .distance
+                .between(centre, permutation[facility].into()),
+            facility,
+        )
     });
     for last in (1..reach.min(size)).rev() {
         let (r, s) = (nearest[last], nearest[rng.below(last + 1)]);
         let (k, l) = (permutation[r].into(), permutation[s].into());
-        if problem
-            .mask()
-            .is_none_or(|mask| mask.allows(r, l) && mask.allows(s, k))
-        {
+        if problem.allows(r, l) && problem.allows(s, k) {
             permutation.swap(r, s);
         }
     }

@@ -196,7 +196,7 @@ fn searchable(most_locations: usize, most_objectives: usize) -> impl Strategy<Va
             let varied = |values: &[i64]| values.iter().any(|&entry| entry > 1 << 16);
             problem.only_assignment().is_none()
                 && (problem.locations() < problem.facilities() + 2
-                    || varied(problem.objectives()[0].distance.values()))
+                    || varied(problem.objectives()[0].distance.matrix().values()))
         },
     )
 }

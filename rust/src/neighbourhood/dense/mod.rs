@@ -16,7 +16,7 @@ pub use tabu_state::TabuState;
 pub use weighted_sum::WeightedSum;
 
 use crate::delta::{Backend, Form, Moves, Triangle};
-use crate::problem::Problem;
+use crate::problem::{MAX_DENSE_LOCATIONS, Problem};
 
 /// What all searches of one run share: the objectives' forms, and the exchanges worth making.
 pub struct Landscape<'a> {
@@ -31,7 +31,12 @@ pub struct Landscape<'a> {
 }
 
 impl<'a> Landscape<'a> {
+    /// For a problem that passes `require_dense`.
     pub fn new(problem: &'a Problem, backend: Backend) -> Self {
+        assert!(
+            problem.locations() <= MAX_DENSE_LOCATIONS,
+            "too many locations for full tables"
+        );
         let (size, mask) = (problem.locations(), problem.mask());
         let forms: Vec<Form> = problem.objectives().iter().map(Form::new).collect();
         // Under a mask, even a facility without costs must be able to make room for others.

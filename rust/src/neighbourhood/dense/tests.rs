@@ -1,7 +1,6 @@
 //! Every back end and precision against full evaluations.
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
 
 use proptest::prelude::*;
 
@@ -9,7 +8,7 @@ use super::{Explorer, Landscape, TabuState, WeightedSum};
 use crate::delta::{Backend, Exchange, Form, deltas_after};
 use crate::matrix::Matrix;
 use crate::neighbourhood::Neighbourhood;
-use crate::problem::Problem;
+use crate::problem::{Problem, Sparse};
 use crate::restart::Space;
 use crate::rng::Rng;
 use crate::testing::{self, at_most, is_feasible, problems, seeded, shuffled};
@@ -37,7 +36,7 @@ fn instance(size: usize, reach: usize, symmetric: bool, rng: &mut Rng) -> Proble
     let mut objective = testing::objective(size, size, rng, |rng| rng.below(reach) as i64);
     if symmetric {
         let given = &objective.distance;
-        objective.distance = Arc::new(Matrix::from_fn(size, |k, l| given[(k.min(l), k.max(l))]));
+        objective.distance = testing::distances(size, |k, l| given.between(k.min(l), k.max(l)));
     }
     Problem::new(size, vec![objective], None).unwrap()
 }
@@ -45,7 +44,9 @@ fn instance(size: usize, reach: usize, symmetric: bool, rng: &mut Rng) -> Proble
 /// As `instance`, but small except for one flow, so that only the factors are large.
 fn spiked(size: usize, flow: i64, symmetric: bool, rng: &mut Rng) -> Problem {
     let mut objective = instance(size, 10, symmetric, rng).objectives()[0].clone();
-    objective.flow.values_mut()[1] = flow;
+    let mut flows = objective.flow.padded(size);
+    flows[(0, 1)] = flow;
+    objective.flow = Sparse::from_dense(size, flows.values());
     Problem::new(size, vec![objective], None).unwrap()
 }
 
@@ -81,7 +82,12 @@ fn check_deltas(problem: &Problem, rng: &mut Rng) {
     let here = problem.evaluate(&end);
     let tables = Backend::available().into_iter();
     let tables: Vec<_> = tables
-        .map(|backend| (backend, deltas_after(problem, backend, &start, &path)))
+        .map(|backend| {
+            (
+                backend,
+                deltas_after(problem, backend, &start, &path).unwrap(),
+            )
+        })
         .collect();
     for exchange in exchanges(size) {
         let there = problem.evaluate(&exchanged(&end, exchange));

@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use super::scale::Scale;
 use super::{NOISE, Original};
+use crate::error::Result;
 use crate::matrix::Matrix;
-use crate::problem::{Objective, Problem};
+use crate::problem::{Distances, Objective, Problem, Row};
 
 /// The most objectives summed in one pass; more would not fit in registers.
 const GROUP: usize = 4;
@@ -116,22 +117,62 @@ fn sums<const M: usize>(
             placed
         };
         let flows = group.map(|own| own.numbers.flow.row(facility));
-        let distances = group[0].numbers.distance.row(location.into());
-        let rows = dots(flows, distances, others, &weigh);
+        let from = usize::from(location);
+        let rows = match &*group[0].numbers.distance {
+            Distances::Matrix(matrix) => {
+                let distances = matrix.row(from);
+                row_sums(flows, |to| distances[usize::from(to)], others, &weigh)
+            }
+            Distances::Points(points) => {
+                row_sums(flows, |to| points.length(from, to.into()), others, &weigh)
+            }
+        };
         for lane in 0..M {
-            let linear = group[lane].numbers.linear.as_ref();
-            let linear = linear.map_or(0.0, |linear| linear[(facility, location.into())]);
-            sums[lane].add(rows[lane] + weigh(linear));
+            sums[lane].add(rows[lane] + weigh(group[lane].numbers.linear_cost(facility, from)));
         }
     }
     sums.map(|sum| sum.total + sum.lost)
+}
+
+#[inline(always)]
+fn row_sums<const M: usize>(
+    flows: [Row<f64>; M],
+    distance: impl Fn(u16) -> f64 + Copy,
+    others: &[u16],
+    weigh: impl Fn(f64) -> f64 + Copy,
+) -> [f64; M] {
+    match flows.iter().all(|row| row.is_full()) {
+        true => dots(flows.map(|row| row.values), distance, others, weigh),
+        false => flows.map(|row| match row.is_full() {
+            true => dots([row.values], distance, others, weigh)[0],
+            false => sparse_dot(row, distance, others, weigh),
+        }),
+    }
+}
+
+/// Adds in the order of `dots`, so that how a row is stored does not show in the last bit.
+fn sparse_dot(
+    flows: Row<f64>,
+    distance: impl Fn(u16) -> f64,
+    others: &[u16],
+    weigh: impl Fn(f64) -> f64,
+) -> f64 {
+    let column = |at: usize| usize::from(flows.columns[at]);
+    let term = |at: usize| weigh(flows.values[at] * distance(others[column(at)]));
+    let in_runs = flows
+        .columns
+        .partition_point(|&j| usize::from(j) < others.len() / 4 * 4);
+    let mut runs = [0.0; 4];
+    (0..in_runs).for_each(|at| runs[column(at) % 4] += term(at));
+    let [a, b, c, d] = runs;
+    (in_runs..flows.values.len()).fold((a + c) + (b + d), |sum, at| sum + term(at))
 }
 
 /// One facility's terms, in four runs that vectorise. Each distance is fetched once for all flows.
 #[inline(always)]
 fn dots<const M: usize>(
     flows: [&[f64]; M],
-    distances: &[f64],
+    distance: impl Fn(u16) -> f64,
     others: &[u16],
     weigh: impl Fn(f64) -> f64,
 ) -> [f64; M] {
@@ -139,7 +180,7 @@ fn dots<const M: usize>(
     let flow_fours = flows.map(|row| &row.as_chunks::<4>().0[..fours.len()]);
     let mut runs = [[0.0; 4]; M];
     for chunk in 0..fours.len() {
-        let apart = fours[chunk].map(|other| distances[usize::from(other)]);
+        let apart = fours[chunk].map(&distance);
         for lane in 0..M {
             for run in 0..4 {
                 runs[lane][run] += weigh(flow_fours[lane][chunk][run] * apart[run]);
@@ -149,7 +190,7 @@ fn dots<const M: usize>(
     let mut sums = runs.map(|[a, b, c, d]| (a + c) + (b + d));
     for (at, &other) in (4 * fours.len()..).zip(rest) {
         for lane in 0..M {
-            sums[lane] += weigh(flows[lane][at] * distances[usize::from(other)]);
+            sums[lane] += weigh(flows[lane][at] * distance(other));
         }
     }
     sums
@@ -166,40 +207,30 @@ impl Problem {
     }
 
     /// What exchanging each two real facilities would change, for each objective of real input.
-    pub fn real_deltas(&self, permutation: &[u16]) -> Vec<Matrix<f64>> {
+    pub fn real_deltas(&self, permutation: &[u16]) -> Result<Vec<Matrix<f64>>> {
+        self.require_dense("a table of deltas")?;
         let placed = &permutation[..self.facilities];
-        self.originals
-            .iter()
-            .map(|original| original.numbers.deltas(placed))
-            .collect()
+        let originals = self.originals.iter();
+        Ok(originals.map(|own| own.numbers.deltas(placed)).collect())
     }
 }
 
 impl Objective<f64> {
     /// With symmetric distances, moves the flows into the lower triangle, which halves the terms.
     pub(super) fn fold(&mut self) -> bool {
-        let (flow, distance, size) = (&self.flow, &self.distance, self.flow.size());
-        let foldable = |i, j| {
-            distance[(i, j)] == distance[(j, i)] && (flow[(i, j)] + flow[(j, i)]).is_finite()
-        };
-        if !(0..size).all(|i| (0..i).all(|j| foldable(i, j))) {
-            return false;
-        }
-        for i in 0..size {
-            for j in 0..i {
-                self.flow[(i, j)] += std::mem::take(&mut self.flow[(j, i)]);
-            }
-        }
-        true
+        let folded = self.distance.is_symmetric().then(|| self.flow.folded());
+        let finite = folded.filter(|flow| flow.values().iter().all(|sum| sum.is_finite()));
+        finite.map(|folded| self.flow = folded).is_some()
     }
 
     /// From the terms that change alone, so that a small delta of a large cost stays accurate.
     fn deltas(&self, placed: &[u16]) -> Matrix<f64> {
         let size = placed.len();
         let at = |facility: usize| usize::from(placed[facility]);
-        let apart = Matrix::from_fn(size, |i, j| self.distance[(at(i), at(j))]);
+        let apart = Matrix::from_fn(size, |i, j| self.distance.between(at(i), at(j)));
         let transposed = |matrix: &Matrix<f64>| Matrix::from_fn(size, |i, j| matrix[(j, i)]);
-        let (flow, inflow, back) = (&self.flow, transposed(&self.flow), transposed(&apart));
+        let flow = &self.flow.padded(size);
+        let (inflow, back) = (transposed(flow), transposed(&apart));
         let with_others = |flow: &Matrix<f64>, apart: &Matrix<f64>, r, s| {
             let flows = flow.row(r).iter().zip(flow.row(s));
             let terms = flows.zip(apart.row(r).iter().zip(apart.row(s))).enumerate();
@@ -216,8 +247,8 @@ impl Objective<f64> {
                     + (flow[(r, r)] - flow[(s, s)]) * (apart[(s, s)] - apart[(r, r)])
                     + (flow[(r, s)] - flow[(s, r)]) * (apart[(s, r)] - apart[(r, s)]);
                 if let Some(linear) = &self.linear {
-                    delta += (linear[(r, at(s))] - linear[(r, at(r))])
-                        + (linear[(s, at(r))] - linear[(s, at(s))]);
+                    delta += (linear.get(r, at(s)) - linear.get(r, at(r)))
+                        + (linear.get(s, at(r)) - linear.get(s, at(s)));
                 }
                 (deltas[(r, s)], deltas[(s, r)]) = (delta, delta);
             }

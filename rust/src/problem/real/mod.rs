@@ -4,6 +4,7 @@
 mod evaluate;
 mod front;
 mod plan;
+mod points;
 mod profile;
 mod quantize;
 mod scale;
@@ -13,9 +14,11 @@ mod tests;
 pub(crate) use evaluate::Evaluator;
 pub use front::{RealFront, filter_front};
 
-use super::{Names, Objective, Problem, check_shapes, share_distances};
+use super::{
+    Distances, Names, Number, Objective, Problem, Restrictions, Sparse, check_shapes,
+    share_distances,
+};
 use crate::error::{Error, Result};
-use crate::matrix::Matrix;
 
 /// Costs closer than this share of their terms' magnitudes differ by rounding alone.
 const NOISE: f64 = 1e-13;
@@ -36,37 +39,50 @@ pub(super) struct Original {
 enum Part {
     Flow,
     Distance,
+    Coordinate,
     Linear,
 }
 
-impl Part {
-    /// Names the entry at `position` in the matrix's values.
-    fn cell(self, matrix: &Matrix<f64>, position: usize, names: &Names) -> String {
-        let (row, column) = (position / matrix.size(), position % matrix.size());
-        let facility = |index| names.facilities(&[index]);
-        let location = |index| names.locations(&[index]);
-        match self {
-            Self::Flow => format!("the flow from {} to {}", facility(row), facility(column)),
-            Self::Distance => format!(
-                "the distance from {} to {}",
-                location(row),
-                location(column)
-            ),
-            Self::Linear => format!(
-                "the linear cost of {} at {}",
-                facility(row),
-                location(column)
-            ),
-        }
-    }
-}
-
-impl<T> Objective<T> {
-    fn parts(&self) -> impl Iterator<Item = (Part, &Matrix<T>)> {
-        let linear = self.linear.iter().map(|linear| (Part::Linear, linear));
-        [(Part::Flow, &self.flow), (Part::Distance, &*self.distance)]
+impl Objective<f64> {
+    /// The stored numbers of each part.
+    fn parts(&self) -> impl Iterator<Item = (Part, &[f64])> {
+        let distance = match &*self.distance {
+            Distances::Matrix(matrix) => (Part::Distance, matrix.values()),
+            Distances::Points(points) => (Part::Coordinate, points.positions().as_flattened()),
+        };
+        let linear = self
+            .linear
+            .iter()
+            .map(|costs| (Part::Linear, costs.values()));
+        [(Part::Flow, self.flow.values()), distance]
             .into_iter()
             .chain(linear)
+    }
+
+    /// Names the entry at `position` in the numbers of a part.
+    fn cell(&self, part: Part, position: usize, names: &Names) -> String {
+        let facility = |index| names.facilities(&[index]);
+        let location = |index| names.locations(&[index]);
+        let cell = |matrix: &Sparse<f64>| matrix.cell(position);
+        match part {
+            Part::Flow => {
+                let (from, to) = cell(&self.flow);
+                format!("the flow from {} to {}", facility(from), facility(to))
+            }
+            Part::Distance => {
+                let size = self.distance.size();
+                let (from, to) = (position / size, position % size);
+                format!("the distance from {} to {}", location(from), location(to))
+            }
+            Part::Coordinate => {
+                let axis = ['x', 'y', 'z'][position % 3];
+                format!("the {axis} coordinate of {}", location(position / 3))
+            }
+            Part::Linear => {
+                let (who, at) = self.linear.as_ref().map(cell).unwrap_or_default();
+                format!("the linear cost of {} at {}", facility(who), location(at))
+            }
+        }
     }
 }
 
@@ -75,7 +91,7 @@ impl Problem {
     pub fn real(
         facilities: usize,
         mut objectives: Vec<Objective<f64>>,
-        allowed: Option<Matrix<bool>>,
+        restrictions: &Restrictions,
         names: &Names,
     ) -> Result<Self> {
         check_shapes(facilities, &objectives, names)?;
@@ -84,7 +100,7 @@ impl Problem {
         share_distances(&mut objectives);
         let quantized = quantize::all(&objectives, names)?;
 
-        let mut problem = Self::named(facilities, quantized.objectives, allowed, names)?;
+        let mut problem = Self::named(facilities, quantized.objectives, restrictions, names)?;
         problem.warnings = quantized.warnings;
         problem.units = quantized
             .plans
@@ -92,9 +108,9 @@ impl Problem {
             .map(|plan| plan.cost().unit())
             .collect();
         for (mut numbers, plan) in objectives.into_iter().zip(quantized.plans) {
-            let signed = numbers
-                .parts()
-                .any(|(_, m)| m.values().iter().any(|&v| v < 0.0));
+            let signed = numbers.parts().any(|(part, values)| {
+                !matches!(part, Part::Coordinate) && values.iter().any(|&value| value < 0.0)
+            });
             let decimals = plan.exact.then_some(plan.cost().ten);
             problem.originals.push(Original {
                 folded: numbers.fold(),
@@ -117,7 +133,10 @@ impl Problem {
                 return 0;
             };
             let size = |entry: &i64| entry.unsigned_abs() as f64;
-            let longest = distance.values().iter().map(size).fold(0.0, f64::max);
+            let longest = match &**distance {
+                Distances::Matrix(matrix) => matrix.values().iter().map(size).fold(0.0, f64::max),
+                Distances::Points(points) => size(&i64::from_length(points.diameter())),
+            };
             // Each entry is off by at most one unit, and floating-point sums by their noise.
             let flows = flow.values().iter().filter(|&&entry| entry != 0);
             let entries: f64 = flows.map(|entry| size(entry) + longest + 1.0).sum();
@@ -135,15 +154,18 @@ impl Problem {
 
 fn check_finite(objectives: &[Objective<f64>], names: &Names) -> Result<()> {
     for (index, objective) in objectives.iter().enumerate() {
-        for (part, matrix) in objective.parts() {
-            if let Some(position) = matrix.values().iter().position(|value| !value.is_finite()) {
+        for (part, values) in objective.parts() {
+            if let Some(position) = values.iter().position(|value| !value.is_finite()) {
                 return Err(Error::invalid(format!(
                     "in {}, {} is {}; every entry must be finite",
                     names.objective(index),
-                    part.cell(matrix, position, names),
-                    matrix.values()[position]
+                    objective.cell(part, position, names),
+                    values[position]
                 )));
             }
+        }
+        if let Distances::Points(points) = &*objective.distance {
+            points::check_extent(points)?;
         }
     }
     Ok(())

@@ -5,7 +5,7 @@ use super::scale::Scale;
 
 /// The kernel is fastest while differences of four entries fit 32 bits.
 const NARROW_BITS: f64 = 27.99;
-const ENTRY_BITS: f64 = 62.0;
+pub(super) const ENTRY_BITS: f64 = 62.0;
 const LINEAR_BITS: f64 = 32.0;
 
 #[derive(Clone, Copy, Debug)]
@@ -110,7 +110,7 @@ impl Demand {
         let most = if self.stays_narrow(profile) {
             NARROW_BITS
         } else {
-            ENTRY_BITS
+            profile.most
         };
         Scale::binary(bits.min(most) - profile.top)
     }

@@ -2,14 +2,15 @@
 
 use std::sync::Arc;
 
-use super::NOISE;
+use super::plan::ENTRY_BITS;
 use super::scale::Scale;
+use super::{NOISE, points};
 use crate::matrix::Matrix;
-use crate::problem::Objective;
 use crate::problem::bounds::entries;
+use crate::problem::{Distances, Objective, Row, Sparse};
 
 /// No matrix is rounded to fewer bits for the sake of its partner.
-const LEAST_BITS: f64 = 20.0;
+pub(super) const LEAST_BITS: f64 = 20.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Profile {
@@ -17,14 +18,15 @@ pub(super) struct Profile {
     pub top: f64,
     /// The bits at which no entry is lost and nearly all are within 0.1%.
     pub need: f64,
+    /// The bits that the greatest entry can be given.
+    pub most: f64,
     /// The least power of ten that makes every entry whole.
     pub decimals: Option<i32>,
 }
 
 impl Profile {
     /// `None` for a matrix of zeros.
-    pub fn of(matrix: &Matrix<f64>) -> Option<Self> {
-        let values = matrix.values();
+    pub fn of(values: &[f64]) -> Option<Self> {
         let mut sizes: Vec<_> = values
             .iter()
             .filter(|&&v| v != 0.0)
@@ -47,8 +49,16 @@ impl Profile {
         Some(Self {
             top,
             need,
+            most: ENTRY_BITS,
             decimals: decimals(values, top),
         })
+    }
+
+    pub fn of_distances(distances: &Distances<f64>) -> Option<Self> {
+        match distances {
+            Distances::Matrix(matrix) => Self::of(matrix.values()),
+            Distances::Points(points) => points::profile(points),
+        }
     }
 
     /// The bits of the greatest entry at that scale.
@@ -57,7 +67,7 @@ impl Profile {
     }
 }
 
-fn decimals(values: &[f64], top: f64) -> Option<i32> {
+pub(super) fn decimals(values: &[f64], top: f64) -> Option<i32> {
     // With more bits than this, any float is close to a whole number.
     const MOST_BITS: f64 = 48.0;
     // Whole numbers of moderate size stay as they are, and are searched just as integers would be.
@@ -81,22 +91,37 @@ fn decimals(values: &[f64], top: f64) -> Option<i32> {
 /// facility has a flow to itself. They cost nothing, so they must not claim any precision.
 pub(super) fn drop_idle_entries(objective: &mut Objective<f64>) {
     for diagonal in [false, true] {
-        let zero = |matrix| entries(matrix, diagonal).all(|value: f64| value == 0.0);
-        let cleared = |matrix: &Matrix<f64>| {
-            let kept = |i, j| {
-                if (i == j) == diagonal {
-                    0.0
-                } else {
-                    matrix[(i, j)]
+        let no_flow = objective.flow.part(diagonal).next().is_none();
+        let no_distance = distance_sizes(&objective.distance, diagonal).1 == 0.0;
+        let kept = |i: usize, j: usize| (i == j) != diagonal;
+        if no_flow && !no_distance {
+            objective.distance = Arc::new(match &*objective.distance {
+                Distances::Matrix(matrix) => {
+                    let entry = |k, l| if kept(k, l) { matrix[(k, l)] } else { 0.0 };
+                    Distances::Matrix(Matrix::from_fn(matrix.size(), entry))
                 }
-            };
-            Matrix::from_fn(matrix.size(), kept)
-        };
-        match (zero(&objective.flow), zero(&objective.distance)) {
-            (true, false) => objective.distance = Arc::new(cleared(&objective.distance)),
-            (false, true) => objective.flow = cleared(&objective.flow),
-            _ => {}
+                Distances::Points(points) => Distances::Points(points.map(|_, _| 0.0)),
+            });
+        } else if no_distance && !no_flow {
+            let (size, flows) = (objective.flow.width(), objective.flows());
+            objective.flow =
+                Sparse::from_entries(size, size, flows.filter(|&(i, j, _)| kept(i, j)));
         }
+    }
+}
+
+/// The sum of the magnitudes, and the greatest.
+fn sizes(values: impl Iterator<Item = f64>) -> (f64, f64) {
+    let sizes = values.map(f64::abs);
+    sizes.fold((0.0, 0.0), |(sum, most), size| (sum + size, size.max(most)))
+}
+
+/// Bounds on the `sizes` of the distances on the diagonal, or off it.
+fn distance_sizes(distances: &Distances<f64>, diagonal: bool) -> (f64, f64) {
+    match distances {
+        Distances::Matrix(matrix) => sizes(entries(matrix, diagonal)),
+        Distances::Points(_) if diagonal => (0.0, 0.0),
+        Distances::Points(points) => (f64::INFINITY, points.diameter()),
     }
 }
 
@@ -104,20 +129,13 @@ pub(super) fn drop_idle_entries(objective: &mut Objective<f64>) {
 pub(super) fn reach(objective: &Objective<f64>) -> f64 {
     let mut reach = 0.0;
     for diagonal in [false, true] {
-        let [flow, distance] = [&objective.flow, &objective.distance].map(|matrix| {
-            let sizes = entries(matrix, diagonal).map(f64::abs);
-            sizes.fold((0.0, 0.0), |(sum, most), size| (sum + size, size.max(most)))
-        });
+        let flow = sizes(objective.flow.part(diagonal));
+        let distance = distance_sizes(&objective.distance, diagonal);
         reach += f64::min(flow.0 * distance.1, distance.0 * flow.1);
     }
     if let Some(linear) = &objective.linear {
-        let most = |row| {
-            linear
-                .row(row)
-                .iter()
-                .fold(0.0, |most, v| v.abs().max(most))
-        };
-        reach += (0..linear.size()).map(most).sum::<f64>();
+        let most = |row: Row<f64>| sizes(row.values.iter().copied()).1;
+        reach += linear.rows().map(most).sum::<f64>();
     }
     2.0 * reach
 }

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use super::plan::{Demand, Plan};
 use super::profile::{Profile, reach};
 use super::scale::Scale;
-use super::{NOISE, Part};
+use super::{NOISE, Part, points};
 use crate::error::{Error, Result};
 use crate::matrix::Matrix;
-use crate::problem::{Names, Objective, bounds};
+use crate::problem::{Distances, Names, Objective, bounds};
 
 /// Up to this many locations speed is no concern, and every bit goes to precision.
 const SMALL: usize = 12;
@@ -34,12 +34,18 @@ pub(super) fn all(reals: &[Objective<f64>], names: &Names) -> Result<Quantized> 
             .next()
             .and_then(|first| demands.get(first));
         demands.push(Demand {
-            flow: Profile::of(&real.flow),
-            distance: earlier.map_or_else(|| Profile::of(&real.distance), |first| first.distance),
-            linear: real.linear.as_ref().and_then(Profile::of),
+            flow: Profile::of(real.flow.values()),
+            distance: earlier.map_or_else(
+                || Profile::of_distances(&real.distance),
+                |first| first.distance,
+            ),
+            linear: real
+                .linear
+                .as_ref()
+                .and_then(|costs| Profile::of(costs.values())),
             // The unit must stay a normal float.
             limit: (62.9 - libm::log2(reach)).min(1000.0),
-            narrow: real.flow.size() > SMALL,
+            narrow: real.distance.size() > SMALL,
         });
     }
     let mut done = Quantized::default();
@@ -99,15 +105,19 @@ impl Quantized {
             let twin = sharers(reals, index)
                 .find(|&other| other < index && self.plans[other].distance == plan.distance);
             let integers = Objective {
-                flow: convert(&real.flow, demand.flow, plan.flow),
+                flow: real.flow.map(converter(demand.flow, plan.flow)),
                 distance: match twin {
                     Some(twin) => Arc::clone(&self.objectives[twin].distance),
-                    None => Arc::new(convert(&real.distance, demand.distance, plan.distance)),
+                    None => Arc::new(convert_distances(
+                        &real.distance,
+                        demand.distance,
+                        plan.distance,
+                    )),
                 },
                 linear: real
                     .linear
                     .as_ref()
-                    .map(|m| convert(m, demand.linear, plan.cost())),
+                    .map(|costs| costs.map(converter(demand.linear, plan.cost()))),
             };
             if bounds::fits(&integers) {
                 return (plan, integers);
@@ -121,8 +131,22 @@ impl Quantized {
     }
 }
 
+fn convert_distances(real: &Distances<f64>, profile: Option<Profile>, scale: Scale) -> Distances {
+    match real {
+        Distances::Matrix(matrix) => {
+            let values = matrix
+                .values()
+                .iter()
+                .copied()
+                .map(converter(profile, scale));
+            Distances::Matrix(Matrix::from_values(matrix.size(), values.collect()))
+        }
+        Distances::Points(points) => Distances::Points(points::convert(points, profile, scale)),
+    }
+}
+
 /// A non-zero entry keeps at least one unit.
-fn convert(matrix: &Matrix<f64>, profile: Option<Profile>, scale: Scale) -> Matrix {
+fn converter(profile: Option<Profile>, scale: Scale) -> impl Fn(f64) -> i64 {
     // Where an entry is whole at a lower scale, the rest is multiplied on without rounding.
     let split = profile
         .and_then(|profile| profile.decimals)
@@ -133,25 +157,28 @@ fn convert(matrix: &Matrix<f64>, profile: Option<Profile>, scale: Scale) -> Matr
         });
     let (scale, factor) = split.unwrap_or((scale, 1));
     let scaled = scale.multiplier();
-    Matrix::from_fn(matrix.size(), |row, column| match matrix[(row, column)] {
+    move |value| match value {
         0.0 => 0,
         value => {
             (scaled(value).abs().round().max(1.0).copysign(value) as i64).saturating_mul(factor)
         }
-    })
+    }
 }
 
 /// Describes the first matrix that loses an entry, or has over 1% of them off by over 0.1%.
 fn loss(real: &Objective<f64>, plan: Plan, names: &Names) -> Option<String> {
-    real.parts().find_map(|(part, matrix)| {
+    real.parts().find_map(|(part, values)| {
+        if let (Part::Coordinate, Distances::Points(points)) = (part, &*real.distance) {
+            return points::loss(points, plan.distance, names);
+        }
         let scale = match part {
             Part::Flow => plan.flow,
-            Part::Distance => plan.distance,
+            Part::Distance | Part::Coordinate => plan.distance,
             Part::Linear => plan.cost(),
         };
-        let (scaled, values) = (scale.multiplier(), matrix.values());
+        let scaled = scale.multiplier();
         let greatest = values.iter().fold(0.0, |most, value| value.abs().max(most));
-        let entry = |at: usize| format!("{} ({:e})", part.cell(matrix, at, names), values[at]);
+        let entry = |at: usize| format!("{} ({:e})", real.cell(part, at, names), values[at]);
         let (mut count, mut coarse, mut worst) = (0, 0, (0.0, 0));
         for (position, value) in values
             .iter()

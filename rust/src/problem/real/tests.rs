@@ -4,13 +4,18 @@ use proptest::prelude::*;
 
 use super::filter_front;
 use crate::archive::Archive;
-use crate::matrix::Matrix;
-use crate::problem::{Names, Objective, Problem};
+use crate::problem::{Distances, Metric, Names, Objective, Points, Problem, Restrictions, Sparse};
 use crate::rng::Rng;
 use crate::testing::*;
 
 fn real(facilities: usize, objectives: &[Objective<f64>]) -> Problem {
-    Problem::real(facilities, objectives.to_vec(), None, &Names::default()).unwrap()
+    Problem::real(
+        facilities,
+        objectives.to_vec(),
+        &Restrictions::default(),
+        &Names::default(),
+    )
+    .unwrap()
 }
 
 /// The cost, and the sum of its terms' magnitudes.
@@ -18,9 +23,10 @@ fn plain_cost(objective: &Objective<f64>, placed: &[u16]) -> (f64, f64) {
     let at = |i: usize| usize::from(placed[i]);
     let mut terms = Vec::new();
     for i in 0..placed.len() {
-        terms.extend(objective.linear.as_ref().map(|linear| linear[(i, at(i))]));
+        terms.extend(objective.linear.as_ref().map(|linear| linear.get(i, at(i))));
         terms.extend(
-            (0..placed.len()).map(|j| objective.flow[(i, j)] * objective.distance[(at(i), at(j))]),
+            (0..placed.len())
+                .map(|j| objective.flow.get(i, j) * objective.distance.between(at(i), at(j))),
         );
     }
     (
@@ -47,7 +53,7 @@ fn inputs() -> impl Strategy<Value = (usize, Vec<Objective<f64>>)> {
             next.distance = match (rng.below(3), objectives.first()) {
                 (0, Some(first)) => Arc::clone(&first.distance),
                 (1, _) => own,
-                _ => Arc::new(Matrix::from_fn(size, |k, l| own[(k.min(l), k.max(l))])),
+                _ => distances(size, |k, l| own.between(k.min(l), k.max(l))),
             };
             objectives.push(next);
         }
@@ -64,7 +70,7 @@ proptest! {
         let placed = &shuffled(problem.locations(), &mut rng)[..facilities];
         let (mut other, r, s) = (placed.to_vec(), rng.below(facilities), rng.below(facilities));
         other.swap(r, s);
-        let (costs, deltas) = (problem.real_costs(placed), problem.real_deltas(placed));
+        let (costs, deltas) = (problem.real_costs(placed), problem.real_deltas(placed).unwrap());
         for (index, objective) in objectives.iter().enumerate() {
             let ((cost, magnitude), after) = (plain_cost(objective, placed), plain_cost(objective, &other));
             prop_assert!((costs[index] - cost).abs() <= 1e-14 * magnitude);
@@ -125,9 +131,9 @@ fn any_number_of_objectives_can_share_their_distances() {
 }
 
 fn with_flows(flow: impl Fn(usize, usize) -> f64) -> Objective<f64> {
-    let distance = Arc::new(Matrix::from_fn(4, |k, l| k.abs_diff(l) as f64 * 0.1));
+    let distance = distances(4, |k, l| k.abs_diff(l) as f64 * 0.1);
     Objective {
-        flow: Matrix::from_fn(4, flow),
+        flow: Sparse::from_fn(4, 4, flow),
         distance,
         linear: None,
     }
@@ -153,11 +159,46 @@ fn a_lost_entry_and_a_bad_one_are_named() {
             .contains("the flow from facility 2 to facility 1 (1e-25)")
     );
     for entry in [f64::NAN, f64::INFINITY] {
-        let error = Problem::real(4, vec![with(entry)], None, &Names::default()).unwrap_err();
+        let error = Problem::real(
+            4,
+            vec![with(entry)],
+            &Restrictions::default(),
+            &Names::default(),
+        )
+        .unwrap_err();
         assert!(error.to_string().contains(&format!(
             "the flow from facility 2 to facility 1 is {entry}"
         )));
     }
+}
+
+#[test]
+fn bad_coordinates_are_named() {
+    let with = |last: f64| {
+        let points = Points::new(
+            &[0.0, 0.0, 1.0, 1.0, 2.0, 0.5, 3.0, last],
+            2,
+            Metric::Euclidean,
+        );
+        let objective = Objective {
+            distance: Arc::new(Distances::Points(points.unwrap())),
+            ..with_flows(|_, _| 1.0)
+        };
+        let problem = Problem::real(
+            4,
+            vec![objective],
+            &Restrictions::default(),
+            &Names::default(),
+        );
+        problem.map_or_else(
+            |error| error.to_string(),
+            |problem| problem.warnings().concat(),
+        )
+    };
+    assert_eq!(with(1e6), "");
+    assert!(with(1e30).contains("locations 1, 2 (1.118033988749895e0) is too small"));
+    assert!(with(1e200).contains("span 1e200"));
+    assert!(with(f64::NAN).contains("the y coordinate of location 3 is NaN"));
 }
 
 #[test]
