@@ -38,6 +38,16 @@ impl Backend {
         Self::SLOWEST_FIRST.into_iter().filter(supported).collect()
     }
 
+    /// Runs `work`, which must be inlined, where the compiler may use AVX2 if this back end has it.
+    #[inline(always)]
+    pub fn run<R>(self, work: impl FnOnce() -> R) -> R {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(set) = x86::Avx2::detect().filter(|_| self != Self::Scalar) {
+            return set.run(work);
+        }
+        work()
+    }
+
     /// The back end that `MQAP_SIMD` names, or else the fastest.
     pub fn from_env() -> Result<Self> {
         let wanted = std::env::var_os("MQAP_SIMD").unwrap_or_default();

@@ -17,7 +17,7 @@ macro_rules! instruction_set {
             }
 
             #[inline(always)]
-            fn run<R>(self, work: impl FnOnce() -> R) -> R {
+            pub fn run<R>(self, work: impl FnOnce() -> R) -> R {
                 $(#[target_feature(enable = $feature)])+
                 fn enabled<R>(work: impl FnOnce() -> R) -> R {
                     work()
