@@ -24,6 +24,7 @@ def read(tmp_path):
     return read
 
 
+@pytest.mark.filterwarnings("ignore:.*linear costs")
 @pytest.mark.parametrize(
     ("header", "body", "distances", "flows"),
     [
@@ -79,7 +80,7 @@ def test_numbers_keep_every_digit(read):
         (" \n\n", "is empty"),
         ("2\n", "expected 8 numbers .* found 0"),
         ("2\n1 2 3 4", "expected 8 numbers .* found 4"),
-        ("2\n" + TWO + "1", "expected 8 numbers .* found 9, ending on line 7"),
+        ("2\n" + TWO + "1 1", "expected 8 numbers .* found 10, ending on line 7"),
         ("facilities = 2 objectives = 2\n" + TWO, "expected 12 numbers .* found 8"),
         ("facilities = 2 objectives = 1\n" + THREE, "expected 8 numbers .* found 12"),
         ("facilities = 2\n" + TWO, "line 1: .* not 'objectives = m'"),

@@ -2,11 +2,17 @@
 
 import os
 import re
+import warnings
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from mqap._core import MAX_LOCATIONS, MAX_OBJECTIVES
-from mqap._io.numbers import parse_number, parse_numbers, quoted
+from mqap._io.doubts import InputWarning
+from mqap._io.instance_body import Body, build, checked_roles, divide, sign_of_linear_costs
+from mqap._io.numbers import Number, parse_number, parse_numbers, quoted
 from mqap._io.paths import expanded
 from mqap._io.runsets import format_rows
 from mqap._io.text import PathLike, decode
@@ -16,6 +22,7 @@ _HEAD_BYTES = 1 << 16
 _FIRST_LINE = re.compile(r"\S.*")
 _FACILITIES = re.compile(r"\bfacilities\s*[=:]\s*(\S+)", re.IGNORECASE)
 _OBJECTIVES = re.compile(r"\bobjectives\s*[=:]\s*(\S+)", re.IGNORECASE)
+_LABEL = re.compile(r"[ \t#]*[^\W\d]{3,}[^\d\n+-]*[ \t:=](?=[+-]?\d\S*$)")  # "Optimum: 80"
 _SUFFIXES = re.compile(r"(?<=.)(\.(dat|qap|txt))+$", re.IGNORECASE)
 
 
@@ -25,10 +32,19 @@ class _Header:
     objectives: int | None
     line: int
     end: int
+    stated: tuple[Number, ...] = ()
 
 
-def read_instance(path: PathLike, encoding: str | None = None) -> Problem:
-    """The problem in an instance file, named after the file."""
+def read_instance(
+    path: PathLike,
+    encoding: str | None = None,
+    matrices: str | Sequence[str] | None = None,
+    report: Callable[[str], object] | None = None,
+) -> Problem:
+    """The problem in an instance file, named after the file. `report` is told how it was read."""
+    roles = None if matrices is None else checked_roles(matrices)
+    if report is not None and not callable(report):
+        raise TypeError(f"report must be a function, such as print, not {report!r}")
     source = os.fspath(path)
     with expanded(path).open("rb") as file:
         data = file.read(_HEAD_BYTES)
@@ -40,7 +56,21 @@ def read_instance(path: PathLike, encoding: str | None = None) -> Problem:
     text = decode(data, source, encoding)[0]
     del data
     name = os.fsencode(Path(path).name).decode(errors="replace")  # So that results can store it.
-    return _parse_instance(text, source, _SUFFIXES.sub("", name))
+    header = _parse_header(text, source)
+    body = _parse_body(text, header, source, roles)
+    try:
+        usual = _usual_roles(header, len(body.matrices))
+        problem = build(body.matrices, roles or usual, _SUFFIXES.sub("", name))
+        _check_solution(body, problem)
+    except ValueError as error:
+        raise ValueError(f"{source}: {error}") from None
+    notes, doubts = _account(header, body, roles)
+    for doubt in doubts:
+        warnings.warn(f"{source}: {doubt}", InputWarning, stacklevel=3)
+    if report is not None:
+        for note in notes:
+            report(f"{source}: {note}")
+    return problem
 
 
 def format_instance(problem: Problem) -> str:
@@ -48,19 +78,6 @@ def format_instance(problem: Problem) -> str:
     header = f"facilities = {problem.n_locations} objectives = {problem.n_objectives}\n"
     matrices = [problem.distances, *problem.flows]
     return header + "\n".join(format_rows(row.tolist() for row in matrix) for matrix in matrices)
-
-
-def _parse_instance(text: str, source: str, name: str) -> Problem:
-    header = _parse_header(text, source)
-    numbers = parse_numbers(text[header.end :], source, header.line)
-    _check_count(header, len(numbers), source, last_line=text.rstrip().count("\n") + 1)
-    matrices = numbers.reshape(-1, header.n, header.n)
-    try:
-        if header.objectives is None and len(matrices) == 2:  # QAPLIB has the flow first.
-            return Problem(matrices[1], matrices[0], name=name)
-        return Problem(matrices[0], matrices[1:], name=name)
-    except ValueError as error:
-        raise ValueError(f"{source}: {error}") from None
 
 
 def _parse_header(text: str, source: str) -> _Header:
@@ -84,9 +101,7 @@ def _parse_header(text: str, source: str) -> _Header:
         return _Header(n, m, line, first.end())
     if facilities:
         raise ValueError(f"{place}: the header gives the facilities, but not 'objectives = m'")
-    for known_cost in words[1:]:
-        parse_number(known_cost, place)
-    return _Header(n, None, line, first.end())
+    return _Header(n, None, line, first.end(), tuple(parse_number(w, place) for w in words[1:]))
 
 
 def _count(word: str, what: str, limit: int, place: str) -> int:
@@ -100,16 +115,88 @@ def _count(word: str, what: str, limit: int, place: str) -> int:
     return int(digits)
 
 
-def _check_count(header: _Header, found: int, source: str, last_line: int) -> None:
-    size = header.n**2
-    matrices = max(2, round(found / size)) if header.objectives is None else header.objectives + 1
-    if matrices > MAX_OBJECTIVES + 1:
+def _parse_body(text: str, header: _Header, source: str, roles: list[str] | None) -> Body:
+    rest = text[header.end :].rstrip()
+    last_line = header.line + rest.count("\n")
+    if label := _LABEL.match(rest, rest.rfind("\n") + 1):
+        rest = f"{rest[: label.start()]}\n{rest[label.end() :]}"
+    numbers = parse_numbers(rest, source, header.line)
+    found, n = len(numbers), header.n
+    if roles:
+        count = len(roles)
+    elif header.objectives is not None:
+        count = header.objectives + 1
+    else:
+        count = max(2, (found + n * n // 2 - (n > 1)) // (n * n))
+        if count > MAX_OBJECTIVES + 1:
+            raise ValueError(
+                f"{source}: {found} numbers follow line {header.line}, enough for {count - 1} "
+                f"objectives of size {n}; the limit is {MAX_OBJECTIVES} objectives"
+            )
+    body = divide(numbers, rest, n, count)
+    if body is None or (label and body.optimum is None):
+        found -= bool(label)
+        hint = "; an optimum may follow the size, on the first line" * (found == count * n * n + 1)
         raise ValueError(
-            f"{source}: {found} numbers follow line {header.line}, enough for {matrices - 1} "
-            f"objectives of size {header.n}; the limit is {MAX_OBJECTIVES} objectives"
+            f"{source}: expected {count * n * n} numbers after line {header.line} ({count} "
+            f"matrices of {n} x {n}), but found {found}, ending on line {last_line}{hint}"
         )
-    if found != matrices * size:
+    return body
+
+
+def _usual_roles(header: _Header, count: int) -> list[str]:
+    if header.objectives is None and count == 2:  # QAPLIB has the flow first.
+        return ["flows", "distances"]
+    return ["distances"] + ["flows"] * (count - 1)
+
+
+def _check_solution(body: Body, problem: Problem) -> None:
+    """Only its cost tells a solution from rows that do not belong."""
+    if body.permutation is None or body.optimum is None:
+        return
+    costs = problem.evaluate([body.permutation, np.argsort(body.permutation)])[:, 0]
+    if not np.isclose(costs, body.optimum, rtol=1e-12, atol=0).any():
         raise ValueError(
-            f"{source}: expected {matrices * size} numbers after line {header.line} ({matrices} "
-            f"matrices of {header.n} x {header.n}), but found {found}, ending on line {last_line}"
+            f"the numbers after the {len(body.matrices)} matrices look like a solution, but it "
+            f"costs {costs[0]}, not {body.optimum}; remove them, or say what the matrices are"
         )
+
+
+def _account(header: _Header, body: Body, roles: list[str] | None) -> tuple[list[str], list[str]]:
+    """Notes on what was assumed or left unused, and doubts where that may be wrong."""
+    notes, doubts = [], []
+    count = len(body.matrices)
+    if roles:
+        notes.append(f"the matrices are read as {', '.join(roles)}")
+    elif header.objectives is None and count > 2:
+        usual = ",".join(_usual_roles(header, count))
+        other = ",".join(["flows"] * (count // 2) + ["distances"] + ["linear"] * (count // 2))
+        reading = f"the {count} matrices are read as distances and {count - 1} flows"
+        offer = (
+            "If they are flows, distances and linear costs, "
+            f"give matrices={other!r} (--matrices {other})"
+            if count % 2
+            else "For another order, or linear costs, give matrices= (--matrices)"
+        )
+        sign = sign_of_linear_costs(body.matrices)
+        if header.stated == (count - 1,):  # Then it is the number of objectives.
+            sign = None
+        elif body.optimum is not None or (header.stated and count == 3):
+            sign = sign or "the file states a single optimum"
+        if sign:
+            doubts.append(
+                f"{reading}, but {sign}. {offer}; matrices={usual!r} confirms this reading"
+            )
+        else:
+            notes.append(f"{reading}. {offer}")
+    if header.stated:
+        shown = " ".join(map(str, header.stated))
+        notes.append(f"{shown} after the size is not used; files state an optimum or a bound there")
+    if body.optimum is not None:
+        solution = ", with its permutation," * (body.permutation is not None)
+        fact = f"{body.optimum} outside the matrices{solution} is taken for an optimum, and skipped"
+        if body.is_sure:
+            notes.append(fact)
+        else:
+            doubts.append(f"{fact}. Move it to the first line, or look for a stray number")
+    return notes, doubts

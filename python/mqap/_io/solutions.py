@@ -2,10 +2,14 @@
 
 import os
 import re
+import warnings
+from collections.abc import Iterator
+from typing import NoReturn
 
 import numpy as np
 
 from mqap._io import results, solution_tables
+from mqap._io.doubts import InputWarning
 from mqap._io.listing import Listing
 from mqap._io.numbers import Number, parse_number
 from mqap._io.paths import expanded
@@ -23,8 +27,8 @@ def read_solutions(path: PathLike, problem: Problem, encoding: str | None = None
     `encoding` is that of the user's tables. Our own files are UTF-8 whatever it says.
     """
     source = os.fspath(path)
-    if is_workbook(path):
-        listing = solution_tables.from_workbook(path, problem)
+    if is_workbook(expanded(path)):
+        listing = solution_tables.from_workbook(expanded(path), problem)
     else:
         data = expanded(path).read_bytes()
         text = decode(data, source, None if _is_utf8(data) else encoding)[0]
@@ -79,11 +83,15 @@ def _from_numbers(text: str, source: str, problem: Problem) -> Listing:
     k, m = problem.n_facilities, problem.n_objectives
     values = [value for line in lines.values() for value in line]
     widths = [len(line) for line in lines.values()]
+    if set(widths) == {k} != {m} and (bare := _without_costs(lines, source, problem)):
+        return bare
+    if m == 1 and (single := _single(values, widths, source, problem)):
+        return single
     # A .sln opens with n and the cost on a line of their own, or is one number longer than a .PO.
     short_head = len(widths) > 1 and widths[0] <= 2 < k + m
     only_costs = len(set(widths)) == 1 and values[:1] != [k]
     if (short_head and not only_costs) or (m == 1 and len(values) == k + 2):
-        return _from_sln(values, source, problem)
+        _refuse_sln(values, widths, source, problem)
 
     listing = Listing(problem)
     for place, numbers in lines.items():
@@ -97,35 +105,104 @@ def _from_numbers(text: str, source: str, problem: Problem) -> Listing:
     return listing
 
 
-def _from_sln(values: list[Number], source: str, problem: Problem) -> Listing:
-    size, cost, *locations = values
+def _base(locations: list[Number], problem: Problem) -> int:
+    return 0 if 0 in locations and problem.n_locations not in locations else 1
+
+
+def _without_costs(lines: dict[str, list[Number]], source: str, problem: Problem) -> Listing | None:
+    """A permutation a line, or None if the lines are something else."""
+    values = [value for line in lines.values() for value in line]
+    listing, base = Listing(problem), _base(values, problem)
+    try:
+        for place, locations in lines.items():
+            listing.add(place, locations, [], base)
+    except ValueError:
+        return None
+    listing.notes.append(f"The numbers are read as each facility's location, from {base}.")
+    if base and problem.n_locations not in values:
+        doubt = f"{source} may count locations from 0 or from 1, and is read from 1"
+        warnings.warn(f"{doubt}; state the costs after them to be sure", InputWarning, stacklevel=2)
+    return listing
+
+
+def _single(
+    values: list[Number], widths: list[int], source: str, problem: Problem
+) -> Listing | None:
+    """One solution, with or without its size and cost. A cost that is right picks the reading."""
+    valid = []
+    for locations, costs, note in _readings(values, widths, problem.n_facilities):
+        if not costs:
+            if listing := _without_costs({source: locations}, source, problem):
+                listing.notes += note
+                return listing
+            continue
+        listing, base = Listing(problem, notes=note), _base(locations, problem)
+        try:
+            listing.add(source, locations, costs, base)
+        except ValueError:
+            continue
+        listing.notes += ["The file's permutation is 0-based."] * (base == 0)
+        if _gives_cost(listing) or _inverse_gives_cost(listing):
+            return listing
+        valid.append(listing)
+    return valid[0] if valid else None
+
+
+def _readings(
+    values: list[Number], widths: list[int], k: int
+) -> Iterator[tuple[list[Number], list[Number], list[str]]]:
+    """The locations, the cost and a note, for each form that the count and the lines allow."""
+    one_line = len(widths) == 1
+    if len(values) == k + 2 and values[0] == k:
+        yield values[2:], values[1:2], []
+        if widths[-1] == 1:
+            yield values[1:-1], values[-1:], ["The last number is read as the cost."]
+    elif len(values) == k + 1:
+        if one_line or widths[-1] == 1:
+            yield (
+                values[:-1],
+                values[-1:],
+                ["The last number is read as the cost."] * (not one_line),
+            )
+        if one_line or widths[0] == 1:
+            yield values[1:], values[:1], ["The first number is read as the cost."]
+        if values[0] == k and widths[0] == 1:
+            yield values[1:], [], ["The first number is read as the size."]
+    elif len(values) == k > 1 and not one_line and (values[0] != k or widths[0] > 2):
+        yield values, [], []
+
+
+def _gives_cost(listing: Listing) -> bool:
+    return listing.agrees(0, 0, listing.problem.evaluate(listing.rows[0]).item())
+
+
+def _inverse_gives_cost(listing: Listing) -> bool:
+    """If so, the listing keeps the inverse."""
+    if listing.problem.n_facilities != listing.problem.n_locations:
+        return False
+    as_listed, listing.rows[0] = listing.rows[0], np.argsort(listing.rows[0]).tolist()
+    if not _gives_cost(listing):
+        listing.rows[0] = as_listed
+        return False
+    listing.notes.append(
+        "Only the inverse of the listed permutation gives the stated cost: "
+        "the file lists each location's facility."
+    )
+    return True
+
+
+def _refuse_sln(values: list[Number], widths: list[int], source: str, problem: Problem) -> NoReturn:
+    """Say why a file that begins as a .sln does is none."""
     k = problem.n_facilities
     if problem.n_objectives != 1:
         raise ValueError(
             f"{source} states one cost, as a .sln does, "
             f"but the problem has {problem.n_objectives} objectives"
         )
-    if size != k:
-        raise ValueError(f"{source} is for {size} facilities, but the problem has {k}")
-    if len(locations) != k:
-        raise ValueError(f"{source}: expected {k} locations after the cost, found {len(locations)}")
-    listing = Listing(problem)
-    zero_based = 0 in locations and problem.n_locations not in locations
-    listing.add(source, locations, [cost], base=0 if zero_based else 1)
-    if zero_based:
-        listing.notes.append("The file's permutation is 0-based.")
-
-    def gives_cost() -> bool:
-        return listing.agrees(0, 0, problem.evaluate(listing.rows[0]).item())
-
-    if k == problem.n_locations and not gives_cost():
-        as_listed = listing.rows[0]
-        listing.rows[0] = np.argsort(as_listed).tolist()
-        if gives_cost():
-            listing.notes.append(
-                "Only the inverse of the listed permutation gives the stated cost: "
-                "the file lists each location's facility."
-            )
-        else:
-            listing.rows[0] = as_listed
-    return listing
+    has_size = widths[0] != 1 or values[0] in (k, len(values) - 2)
+    if has_size and values[0] != k:
+        raise ValueError(f"{source} is for {values[0]} facilities, but the problem has {k}")
+    locations = values[1 + has_size :]
+    if len(locations) == k:
+        Listing(problem).add(source, locations, [], _base(locations, problem))
+    raise ValueError(f"{source}: expected {k} locations after the cost, found {len(locations)}")

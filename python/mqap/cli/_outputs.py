@@ -1,23 +1,40 @@
-"""The files that `mqap solve` writes."""
+"""The files that commands write."""
 
 import io
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from mqap._io.atomic import check_writable, write_atomic
+from mqap._io.listing import Listing
+from mqap._io.paths import PathLike, expanded, same_file
 from mqap._model.result import Result
+from mqap._study.protection import check_outside_studies
 from mqap._support.extras import require
 
 
-def check_distinct(outputs: Iterable[str], inputs: Iterable[object]) -> None:
-    """No output may replace another, or a file that the problem is read from."""
-    taken = {os.path.realpath(path): "an input of the problem" for path in _files(inputs)}
+def check_distinct(outputs: Iterable[PathLike], inputs: Iterable[object]) -> None:
+    """No output may replace another, a file that the problem is read from, or a study's."""
+    taken: dict[PathLike, str] = dict.fromkeys(_files(inputs), "an input of the problem")
     for path in outputs:
-        real = os.path.realpath(path)
-        if real in taken:
-            raise ValueError(f"{path} is {taken[real]}; choose another name for the output")
-        taken[real] = "given as an output twice"
+        for other, role in taken.items():
+            if same_file(path, other):
+                alias = f" (as {other})" * (os.fspath(other) != os.fspath(path))
+                raise ValueError(f"{path} is {role}{alias}; choose another name for the output")
+        check_outside_studies(path)
+        taken[path] = "given as an output twice"
+
+
+def check_start(path: str, start: Listing, fronts: Sequence[str], layout: str | None) -> None:
+    """A start may be continued in place, but not replaced by a file of another kind."""
+    is_layout = len(start.rows) == 1 and not start.stated[0]
+    kind, other_kind = ("a layout", "the front") if is_layout else ("a front", "one layout")
+    for output in fronts if is_layout else filter(None, [layout]):
+        if same_file(output, path):
+            raise ValueError(
+                f"{output} is {kind} to start from, which {other_kind} would replace; "
+                "choose another name for the output"
+            )
 
 
 def _files(values: Iterable[object]) -> Iterator[str]:
@@ -26,7 +43,8 @@ def _files(values: Iterable[object]) -> Iterator[str]:
         if isinstance(value, tuple | list):
             yield from _files(value)
         elif isinstance(value, str | Path):
-            yield from filter(os.path.isfile, (str(value), str(value).partition("=")[2]))
+            spellings = (str(value), str(value).partition("=")[2])
+            yield from (path for path in spellings if os.path.isfile(expanded(path)))
 
 
 def check_plot(path: str) -> None:

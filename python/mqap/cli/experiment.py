@@ -2,13 +2,17 @@
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
+from itertools import product
 from pathlib import Path
 from typing import Any, TypeVar
 
 import click
 
-from mqap._study.description import read_description
+from mqap._io.paths import expanded, same_file
+from mqap._study.description import RunSets, read_description
 from mqap._study.experiment import Experiment
+from mqap._study.paths import file_name
+from mqap._study.protection import check_outside_studies
 from mqap._study.study import Study
 from mqap._support.extras import require
 
@@ -61,6 +65,19 @@ def run_experiment(
             raise
 
 
+def _check_export(folder: Path, experiment: Experiment, run_sets: list[RunSets]) -> None:
+    """Runs that were exported once, and are now imported, must not be replaced by others."""
+    check_outside_studies(folder)
+    labels = {*experiment.algorithms, *(entry.algorithm for entry in run_sets)}
+    for entry, problem, label in product(run_sets, experiment.problems, labels):
+        target = folder / file_name(problem) / f"{file_name(label)}.txt"
+        if (problem, label) != (entry.problem, entry.algorithm) and same_file(target, entry.path):
+            raise ValueError(
+                f"--export would replace {entry.path}, the runs of {entry.algorithm!r}; "
+                "choose another folder"
+            )
+
+
 @click.command("experiment")
 @click.argument("description", metavar="STUDY.toml", type=click.Path(path_type=Path))
 @click.argument("directory", metavar="DIR", type=click.Path(path_type=Path))
@@ -90,6 +107,8 @@ def command(
         evaluations = 1_000_000
     """
     experiment, run_sets = read_description(description)
+    if export is not None:
+        _check_export(expanded(export), experiment, run_sets)
     study = run_experiment(
         experiment, directory, workers=workers, scheduler=scheduler, mix_versions=mix_versions
     )

@@ -8,6 +8,7 @@ from mqap import instances
 from mqap._io.atomic import check_writable, write_atomic
 from mqap._io.instance import format_instance
 from mqap._model.problem import Problem
+from mqap._study.protection import check_outside_studies
 
 _UNIFORM_OPTIONS = ("n", "objectives", "correlation", "seed")
 
@@ -48,6 +49,7 @@ def _list_names(ctx: click.Context, _: click.Parameter, wanted: bool) -> None:
 def command(kind: str, output: str | None, **options: Any) -> None:
     """Write an instance from a Knowles-Corne generator, or the published instance NAME."""
     if output not in (None, "-"):
+        check_outside_studies(str(output))
         check_writable(str(output))
     given = {key: value for key, value in options.items() if value not in (None, ())}
     text = format_instance(_generate(kind, given))

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from mqap._io.atomic import is_standard_output
 from mqap._study.study import Study
 
 
@@ -18,4 +19,5 @@ from mqap._study.study import Study
 )
 def command(directory: Path, output: Path | None) -> None:
     """Write the tables, tests and plots of the study in DIR as one self-contained web page."""
-    click.echo(f"Wrote {Study.load(directory).report(output)}.")
+    page = Study.load(directory).report(output)
+    click.echo(f"Wrote {page}.", err=is_standard_output(page))

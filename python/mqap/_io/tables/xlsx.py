@@ -37,6 +37,11 @@ class Workbook:
                 for sheet in self._book.sheets_metadata
                 if sheet.typ == calamine.SheetTypeEnum.WorkSheet
             ]
+            self.hidden: set[str] = {
+                sheet.name
+                for sheet in self._book.sheets_metadata
+                if sheet.visible != calamine.SheetVisibleEnum.Visible
+            }
 
     def grid(self, title: str, most_columns: int = _core.MAX_LOCATIONS + 1) -> SheetGrid:
         source = f"{self.source}, sheet {title!r}"
