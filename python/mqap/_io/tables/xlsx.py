@@ -2,19 +2,22 @@
 
 import contextlib
 import io
+import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from mqap import _core
+from mqap._io.doubts import InputWarning
 from mqap._io.tables.grid import Grid, without_blank_rows
-from mqap._io.tables.xlsx_check import Package, column_letters
+from mqap._io.tables.xlsx_check import WIDEST_MATRIX, Area, Package, column_letters
 from mqap._support.extras import require
 
 
 @dataclass(eq=False)
 class SheetGrid(Grid):
     first_column: int = 0
+    hidden_rows: Sequence[int] = ()
+    hidden_columns: Sequence[int] = ()
 
     def place(self, row: int, column: int | None = None) -> str:
         if column is None:
@@ -37,28 +40,41 @@ class Workbook:
                 for sheet in self._book.sheets_metadata
                 if sheet.typ == calamine.SheetTypeEnum.WorkSheet
             ]
+            self.ranges = self._package.ranges  # name -> (sheet, "A1:E5")
             self.hidden: set[str] = {
                 sheet.name
                 for sheet in self._book.sheets_metadata
                 if sheet.visible != calamine.SheetVisibleEnum.Visible
             }
 
-    def grid(self, title: str, most_columns: int = _core.MAX_LOCATIONS + 1) -> SheetGrid:
+    def grid(
+        self, title: str, most_columns: int = WIDEST_MATRIX + 1, within: Area | None = None
+    ) -> SheetGrid:
+        """The whole sheet. Only cells `within` are refused for what they hold."""
         source = f"{self.source}, sheet {title!r}"
         with self._damage_named():
-            self._package.check(title, source, most_columns)
+            findings = self._package.check(title, source, most_columns, within)
             sheet = self._book.get_sheet_by_name(title)
             cells, merged = sheet.to_python(), sheet.merged_cell_ranges or ()
         top, left = sheet.start or (0, 0)
+
+        def cell(row: int, column: int) -> object:
+            inside = 0 < row - top <= len(cells) and 0 <= column - left < len(cells[0])
+            return cells[row - top - 1][column - left] if inside else ""
+
+        if doubt := findings.formulas.doubt(cell, self._package.calculated):
+            warnings.warn(doubt, InputWarning, stacklevel=2)
         for (row, column), _ in merged:
-            inside = 0 <= row - top < len(cells) and 0 <= column - left < len(cells[0])
-            if inside and type(cells[row - top][column - left]) in (int, float):
+            is_read = within is None or (row + 1 in within[0] and column in within[1])
+            if is_read and type(cell(row + 1, column)) in (int, float):
                 raise ValueError(
                     f"{source}, cell {column_letters(column)}{row + 1}: a number in merged cells "
                     "may count for one of them or for all; unmerge them"
                 )
         rows, numbers, empty = without_blank_rows(cells, top + 1)
-        return SheetGrid(source, rows, numbers, empty, first_column=left)
+        grid = SheetGrid(source, rows, numbers, empty, first_column=left)
+        grid.hidden_rows, grid.hidden_columns = findings.hidden_rows, findings.hidden_columns
+        return grid
 
     @contextlib.contextmanager
     def _damage_named(self) -> Iterator[None]:
