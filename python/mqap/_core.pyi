@@ -1,5 +1,5 @@
 from collections.abc import Callable, Sequence
-from typing import Any, TypeAlias, final
+from typing import Any, ClassVar, TypeAlias, final
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 _Integers: TypeAlias = NDArray[np.int64]
 _Reals: TypeAlias = NDArray[np.float64]
 _Names: TypeAlias = Sequence[str] | None
+_Matrix: TypeAlias = NDArray[Any] | tuple[_Integers, _Integers, NDArray[Any]]
 
 __all__ = [
     "MAX_LOCATIONS",
@@ -38,11 +39,25 @@ MAX_OBJECTIVES: int
 
 @final
 class Problem:
+    MAX_LOCATIONS: ClassVar[int]
+    MAX_DENSE_LOCATIONS: ClassVar[int]
+    MAX_FLOWS: ClassVar[int]
     def __new__(
         cls,
         distances: NDArray[Any],
         flows: NDArray[Any],
         linear: NDArray[Any] | None,
+        allowed: NDArray[np.bool_] | None,
+        names: tuple[_Names, _Names, _Names],
+    ) -> Problem: ...
+    @staticmethod
+    def from_coordinates(
+        coordinates: NDArray[Any],
+        metric: str,
+        facilities: int,
+        flows: Sequence[_Matrix],
+        linear: Sequence[_Matrix | None] | None,
+        pins: Sequence[tuple[int, int]],
         allowed: NDArray[np.bool_] | None,
         names: tuple[_Names, _Names, _Names],
     ) -> Problem: ...

@@ -126,8 +126,8 @@ class Normalisation:
 
     def __call__(self, points: Points) -> Floats:
         """The points on this scale."""
-        lower = np.array(self.lower)
-        span = difference(np.array(self.upper), lower)
+        lower = numbers(self.lower, "lower")
+        span = difference(numbers(self.upper, "upper"), lower)
         offsets = difference(as_points(points, "points", len(lower)), lower)
         return offsets / np.where(span > 0, span, 1.0)
 

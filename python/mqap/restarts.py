@@ -57,10 +57,9 @@ def distance(p: ArrayLike, other: ArrayLike) -> int:
 
 def _permutation(values: ArrayLike, what: str) -> NDArray[np.int64]:
     shape = shape_of(values)
-    if len(shape) != 1 or not 0 < shape[0] <= _core.MAX_LOCATIONS:
-        raise ValueError(
-            f"{what} must have shape (n,) with n from 1 to {_core.MAX_LOCATIONS}, not {shape}"
-        )
+    most = _core.Problem.MAX_LOCATIONS
+    if len(shape) != 1 or not 0 < shape[0] <= most:
+        raise ValueError(f"{what} must have shape (n,) with n from 1 to {most}, not {shape}")
     return assignments(values, what, shape[0], shape[0])
 
 

@@ -17,8 +17,8 @@ Start = Result | Layout | Iterable[Result | Layout]
 def checked_start(problem: Problem, start: Start) -> NDArray[np.int64] | None:
     """(r, k) assignments that obey the mask, or None if there are none."""
     rows = _rows(problem, list(start) if isinstance(start, Iterator) else start)
-    if problem.allowed is not None:
-        forbidden = np.argwhere(~problem.allowed[np.arange(problem.n_facilities), rows])
+    if problem._restrictions:
+        forbidden = np.argwhere(problem._restrictions.forbidden(rows))
         if len(forbidden):
             row, facility = map(int, forbidden[0])
             facilities, locations = problem._labels

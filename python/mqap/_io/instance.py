@@ -10,13 +10,13 @@ from pathlib import Path
 import numpy as np
 
 from mqap._core import MAX_LOCATIONS, MAX_OBJECTIVES
-from mqap._io.doubts import InputWarning
 from mqap._io.instance_body import Body, build, checked_roles, divide, sign_of_linear_costs
 from mqap._io.numbers import Number, parse_number, parse_numbers, quoted
 from mqap._io.paths import expanded
 from mqap._io.runsets import format_rows
 from mqap._io.text import PathLike, decode
 from mqap._model.problem import Problem
+from mqap._support.doubts import InputWarning
 
 _HEAD_BYTES = 1 << 16
 _FIRST_LINE = re.compile(r"\S.*")

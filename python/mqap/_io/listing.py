@@ -51,15 +51,6 @@ class Listing:
             return stated == actual
         error = abs(stated - actual)
         return error <= _REAL_TOLERANCE * abs(actual) or (
-            error <= _REAL_TOLERANCE * self._magnitude(row, objective)
+            error
+            <= _REAL_TOLERANCE * self.problem._terms.magnitude(objective, np.array(self.rows[row]))
         )
-
-    def _magnitude(self, row: int, objective: int) -> float:
-        problem, places = self.problem, np.array(self.rows[row])
-        distances = problem.distances
-        if distances.ndim == 3:
-            distances = distances[objective]
-        total = np.abs(problem.flows[objective] * distances[np.ix_(places, places)]).sum()
-        if problem.linear is not None:
-            total += np.abs(problem.linear[objective, np.arange(len(places)), places]).sum()
-        return float(total)

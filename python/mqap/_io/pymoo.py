@@ -26,7 +26,7 @@ class PymooProblem(_Base):  # type: ignore[misc]
         super().__init__(
             n_var=problem.n_locations,
             n_obj=problem.n_objectives,
-            n_ieq_constr=int(problem.allowed is not None),
+            n_ieq_constr=int(bool(problem._restrictions)),
             xl=0,
             xu=problem.n_locations - 1,
             vtype=int,
@@ -48,7 +48,6 @@ class PymooProblem(_Base):  # type: ignore[misc]
                 f"{error}. Give the algorithm permutation operators, such as pymoo's "
                 "PermutationRandomSampling, OrderCrossover and InversionMutation"
             ) from None
-        if self.problem.allowed is not None:
-            facilities = np.arange(self.problem.n_facilities)
-            allowed = self.problem.allowed[facilities, assignments.astype(np.int64)]
-            out["G"] = (~allowed).sum(axis=1, keepdims=True).astype(np.float64)
+        if self.problem._restrictions:
+            forbidden = self.problem._restrictions.forbidden(assignments.astype(np.int64))
+            out["G"] = forbidden.sum(axis=1, keepdims=True).astype(np.float64)

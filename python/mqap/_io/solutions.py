@@ -9,13 +9,13 @@ from typing import NoReturn
 import numpy as np
 
 from mqap._io import results, solution_tables
-from mqap._io.doubts import InputWarning
 from mqap._io.listing import Listing
 from mqap._io.numbers import Number, parse_number
 from mqap._io.paths import expanded
 from mqap._io.sheets import is_workbook
 from mqap._io.text import PathLike, decode
 from mqap._model.problem import Problem
+from mqap._support.doubts import InputWarning
 
 _COMMENT = re.compile(r"^[ \t]*#.*", re.MULTILINE)
 _NUMERIC = str.maketrans("", "", "0123456789+-.eE,\N{MINUS SIGN}")

@@ -94,7 +94,7 @@ class Archive:
     def _checked_permutations(values: Any, rows: tuple[int, ...]) -> NDArray[np.int64] | None:
         if values is None:
             return None
-        array = assignments(values, "permutation", None, _core.MAX_LOCATIONS)
+        array = assignments(values, "permutation", None, _core.Problem.MAX_LOCATIONS)
         if array.shape[:-1] != rows:
             raise ValueError(f"each vector takes one permutation, but their shape is {array.shape}")
         return np.atleast_2d(array)

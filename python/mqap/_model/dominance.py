@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from mqap import _core
 from mqap._model import encoding
 from mqap._model.archive import vectors
+from mqap._support.arrays import plain_array
 
 
 class HasObjectives(Protocol):
@@ -56,8 +57,8 @@ def non_dominated(costs: NDArray[Any]) -> NDArray[np.int64]:
     Real costs are sums, so those that differ only by rounding noise count as equal.
     """
     if costs.dtype.kind == "i":
-        return _core.select(costs, len(costs))
-    return _core.select_real(costs)
+        return _core.select(plain_array(costs, np.int64), len(costs))
+    return _core.select_real(plain_array(costs, np.float64))
 
 
 def thin(front: NDArray[Any], keep: int) -> NDArray[np.int64]:

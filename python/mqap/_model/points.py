@@ -7,23 +7,30 @@ from numpy.typing import ArrayLike, NDArray
 
 from mqap._model.archive import Archive
 from mqap._model.result import Result
+from mqap._support.arrays import exact_array, plain_array, unrounded
 
 Points: TypeAlias = ArrayLike | Result | Archive
 Floats: TypeAlias = NDArray[np.float64]
 
 
 def numbers(values: object, what: str) -> NDArray[Any]:
-    """`values` as an array of finite 64-bit integers or floats."""
+    """`values` as finite 64-bit integers or floats, or Python numbers if both would round one."""
     try:
         array = np.asarray(values)
     except ValueError:
         raise ValueError(f"the rows of {what} differ in length") from None
-    if array.dtype.kind not in "iuf":
+    if array.dtype.kind in "fO":
+        array = unrounded(exact_array(values, what))
+    elif array.dtype.kind in "iu":
+        array = plain_array(array, f"{array.dtype.kind}8")
+    else:
         raise TypeError(f"{what} must hold real numbers or 64-bit integers, not {array.dtype}")
-    bad = np.argwhere(~np.isfinite(np.atleast_1d(array)))
+    if array.dtype == object and any(isinstance(x, int) and abs(x) >= 2**64 for x in array.flat):
+        raise TypeError(f"{what} must hold real numbers or 64-bit integers, not larger ones")
+    bad = np.argwhere(~np.isfinite(np.atleast_1d(array).astype(np.float64, copy=False)))
     if len(bad):
         raise ValueError(f"{what} holds NaN or infinity at {bad[0].tolist()}")
-    return array.astype(f"{array.dtype.kind}8", copy=False)
+    return array
 
 
 def as_points(points: Points, what: str, objectives: int | None = None) -> NDArray[Any]:
@@ -45,6 +52,9 @@ def _split(values: NDArray[Any]) -> tuple[Floats, Floats]:
     nearest = values.astype(np.float64)
     if values.dtype.kind == "f":
         return nearest, np.zeros_like(nearest)
+    if values.dtype == object:
+        rest = [x - int(float(x)) if isinstance(x, int) else 0 for x in values.flat]
+        return nearest, np.array(rest, np.float64).reshape(values.shape)
     low = values % 2048
     return nearest, ((values - low).astype(np.float64) - nearest) + low
 

@@ -1,20 +1,24 @@
 """A multi-objective quadratic assignment problem."""
 
-import hashlib
 import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from functools import cached_property, partial
-from typing import Any
+from operator import attrgetter
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mqap import _core
 from mqap._model import problem_input as checked
+from mqap._model.problem_frames import check_labels
+from mqap._model.problem_terms import Coordinates, Matrices, Restrictions, Terms, require_dense
 from mqap._support import checks
-from mqap._support.arrays import assignments, finite_array, holds_integers
-from mqap._support.frozen import FrozenDict, assign, same, seal, sealed_copy
+from mqap._support.arrays import assignments, finite_array
+from mqap._support.extras import require
+from mqap._support.frozen import FrozenDict, assign, same, seal
+from mqap._support.sparse import Triples
 
 Layout = ArrayLike | Mapping[Any, Any] | checked.HasLayout
 
@@ -31,6 +35,7 @@ class Problem:
     `sum(flows[o, i, j] * distances[p[i], p[j]]) + sum(linear[o, i, p[i]])`.
     If every entry is a whole number, whatever its dtype, costs are exact int64. Otherwise, and
     for whole floats whose costs would not fit in 64 bits, they are float64.
+    For more than 4,096 locations, see `from_coordinates`.
 
     Args:
         distances: (n, n), or (m, n, n) for one matrix an objective.
@@ -38,7 +43,7 @@ class Problem:
         allowed: (k, n) booleans: which facility may go where.
         pinned: facility -> location, each by name (text) or 0-based index (a number).
         linear: (m, k, n) costs of putting a facility at a location.
-        coordinates: (n, 2) or (n, 3) positions of the locations, for drawing.
+        coordinates: (n, 1) to (n, 3) positions of the locations, for drawing.
         current: today's layout, in any form that `assignment` takes.
     """
 
@@ -53,6 +58,12 @@ class Problem:
     objective_names: tuple[str, ...] | None
     coordinates: NDArray[np.float64] | None
     current: NDArray[np.int64] | None
+
+    if not TYPE_CHECKING:  # These fields may be made only when they are first read.
+        distances = cached_property(attrgetter("_terms.distances"))
+        flows = cached_property(attrgetter("_terms.flows"))
+        linear = cached_property(attrgetter("_terms.linear"))
+        allowed = cached_property(attrgetter("_restrictions.allowed"))
 
     def __init__(
         self,
@@ -69,66 +80,105 @@ class Problem:
         coordinates: ArrayLike | None = None,
         current: Layout | None = None,
     ) -> None:
-        m, k, n = checked.dimensions(distances, flows)
+        self._set_up(
+            Matrices(distances, flows, linear),
+            {"distances": distances, "flows": flows, "linear": linear, "coordinates": coordinates},
+            (facility_names, location_names, objective_names),
+            allowed=allowed,
+            pinned=pinned,
+            name=name,
+            coordinates=coordinates,
+            current=current,
+        )
+
+    @classmethod
+    def from_coordinates(
+        cls,
+        xy: ArrayLike,
+        flows: Any,
+        metric: str = "euclidean",
+        *,
+        allowed: ArrayLike | None = None,
+        pinned: Mapping[Any, Any] | None = None,
+        linear: Any = None,
+        name: str | None = None,
+        facility_names: Iterable[object] | None = None,
+        location_names: Iterable[object] | None = None,
+        objective_names: Iterable[object] | None = None,
+        current: Layout | None = None,
+    ) -> "Problem":
+        """A problem of up to 65,535 locations, whose memory grows only with its flows.
+
+        Full matrices, such as `distances` and `flows`, are made when they are first read, and
+        only up to 4,096 × 4,096. The arguments not listed here are those of `Problem`.
+
+        Args:
+            xy: the locations' positions, (n,) or (n, 1) to (n, 3).
+            flows: a (k, k) matrix, dense or scipy sparse, or a list with one for each objective.
+                There may be 20 million non-zero entries in each.
+            metric: "euclidean", "manhattan" or "chebyshev". With the last two, or along a line,
+                whole numbers give exact int64 costs.
+            allowed: only for up to 4,096 locations.
+            linear: a (k, n) matrix, dense or sparse, or a list with one or None for each objective.
+        """
+        problem, terms = cls.__new__(cls), Coordinates(xy, metric, flows, linear)
+        problem._set_up(
+            terms,
+            {"xy": xy, "flows": flows, "linear": linear},
+            (facility_names, location_names, objective_names),
+            allowed=allowed,
+            pinned=pinned,
+            name=name,
+            coordinates=terms.xy,
+            current=current,
+        )
+        return problem
+
+    def _set_up(
+        self,
+        terms: Terms,
+        given: Mapping[str, Any],
+        names: tuple[Iterable[object] | None, ...],
+        *,
+        allowed: ArrayLike | None,
+        pinned: Mapping[Any, Any] | None,
+        name: str | None,
+        coordinates: ArrayLike | None,
+        current: Layout | None,
+    ) -> None:
+        """`given` holds the arguments as they came, since frames among them have labels."""
+        self._terms: Terms
+        self._restrictions: Restrictions
+        self._native: _core.Problem
+        m, k, n = terms.m, terms.k, terms.n
         if not isinstance(name, str | None):
             raise TypeError(f"name must be text, not {name!r}")
-        if linear is not None:
-            shapes = [(m, k, n), (k, n)] if m == 1 else [(m, k, n)]
-            linear = checked.shaped(linear, "linear", *shapes).reshape(m, k, n)
         if coordinates is not None:
-            coordinates = checked.shaped(coordinates, "coordinates", (n, 2), (n, 3))
-            coordinates = seal(coordinates.astype(np.float64))
+            checked.require_shape(coordinates, "coordinates", (n, 1), (n, 2), (n, 3))
+            coordinates = seal(finite_array(coordinates, "coordinates").astype(np.float64))
         assign(
             self,
+            _terms=terms,
             name=name,
-            facility_names=checks.names(facility_names, "facility_names", k),
-            location_names=checks.names(location_names, "location_names", n),
-            objective_names=checks.names(objective_names, "objective_names", m),
+            facility_names=checks.names(names[0], "facility_names", k),
+            location_names=checks.names(names[1], "location_names", n),
+            objective_names=checks.names(names[2], "objective_names", m),
             coordinates=coordinates,
-            distances=finite_array(distances, "distances"),
-            flows=np.broadcast_to(finite_array(flows, "flows"), (m, k, k)),
-            linear=linear,
         )
-        if current is not None:
-            current = seal(self._layout(current, "current"))
-        assign(self, current=current)
-        self._restrict(allowed, pinned)
-        self._build_core()
+        mask = None if allowed is None else seal(checked.mask(allowed, k, n))
+        kinds = {"facility": self.facility_names, "location": self.location_names}
+        check_labels({**given, "allowed": allowed}, kinds, stacklevel=3)
+        pins = FrozenDict(checked.pins(pinned, mask, *self._labels))
+        assign(
+            self,
+            current=None if current is None else seal(self._layout(current, "current")),
+            pinned=pins or None,
+            _restrictions=Restrictions((k, n), mask, pins),
+        )
+        all_names = self.facility_names, self.location_names, self.objective_names
+        assign(self, _native=terms.build(self._restrictions, all_names))
         for message in self._native.warnings:
-            warnings.warn(message, PrecisionWarning, stacklevel=2)
-
-    def _restrict(self, allowed: ArrayLike | None, pinned: Mapping[Any, Any] | None) -> None:
-        mask = None
-        if allowed is not None:
-            mask = seal(checked.mask(allowed, self.n_facilities, self.n_locations))
-        self._unpinned_mask: NDArray[np.bool_] | None
-        assign(self, _unpinned_mask=mask, allowed=mask, pinned=None)
-        if pinned is not None and (pins := checked.placements(pinned, "pinned", *self._labels)):
-            mask = seal(checked.with_pins(mask, pins, *self._labels))
-            assign(self, allowed=mask, pinned=FrozenDict(pins))
-
-    def _build_core(self) -> None:
-        given = {key: getattr(self, key) for key in ("distances", "flows", "linear")}
-        given = {key: array for key, array in given.items() if array is not None}
-        self._native: _core.Problem
-
-        def build(dtype: type) -> None:
-            for key, array in given.items():
-                converted = array if array.dtype == dtype else seal(array.astype(dtype))
-                assign(self, **{key: sealed_copy(converted)})
-            distances = self.distances.reshape(-1, self.n_locations, self.n_locations)
-            names = self.facility_names, self.location_names, self.objective_names
-            native = _core.Problem(distances, self.flows, self.linear, self.allowed, names)
-            assign(self, _native=native)
-
-        if all(map(holds_integers, given.values())):
-            try:
-                return build(np.int64)
-            except ValueError:
-                # Whole floats whose exact costs overflow are still good real input.
-                if all(array.dtype.kind == "i" for array in given.values()):
-                    raise
-        return build(np.float64)
+            warnings.warn(message, PrecisionWarning, stacklevel=3)
 
     @cached_property
     def _labels(self) -> tuple[checked.Labels, checked.Labels]:
@@ -139,41 +189,41 @@ class Problem:
 
     @property
     def n_locations(self) -> int:
-        return int(self.distances.shape[-1])
+        return self._terms.n
 
     @property
     def n_facilities(self) -> int:
-        return int(self.flows.shape[-1])
+        return self._terms.k
 
     @property
     def n_objectives(self) -> int:
-        return len(self.flows)
+        return self._terms.m
 
     @property
     def is_integer(self) -> bool:
         """Whether costs are exact int64, not float64."""
-        return self.flows.dtype.kind == "i"
+        return self._terms.is_integer
+
+    @property
+    def metric(self) -> str | None:
+        """How distances follow from `coordinates`, or None if they were given as a matrix."""
+        return self._terms.metric
+
+    def sparse_flows(self) -> list[Any]:
+        """A copy of each objective's flows, as a `scipy.sparse.csr_array`."""
+        csr_array = require("scipy.sparse", "analysis").csr_array
+        flows = map(self._terms.flow_entries, range(self.n_objectives))
+        return [csr_array((f.values, (f.rows, f.columns)), f.shape, copy=True) for f in flows]
 
     @cached_property
     def checksum(self) -> str:
         """SHA-256 of the numbers and the mask; names do not count.
 
         For a square integer instance it covers just the distances and then the flows, row by
-        row, as little-endian 64-bit integers.
+        row, as little-endian 64-bit integers. A problem from coordinates has the checksum of the
+        equal problem of matrices, up to their limit of 4,096 locations.
         """
-        mask = None if self.allowed is None or self.allowed.all() else self.allowed
-        parts = [self.distances, self.flows, self.linear, mask]
-        digest = hashlib.sha256()
-        square = self.distances.shape == self.flows.shape[1:]
-        if not (square and self.is_integer and self.linear is None and mask is None):
-            shapes = [None if part is None else part.shape for part in parts]
-            digest.update(repr((self.is_integer, shapes)).encode())
-        for part in parts:
-            if part is not None:
-                # Adding zero turns -0.0 into 0.0.
-                numbers = part if self.is_integer else part + 0.0
-                digest.update(numbers.astype("<i8" if self.is_integer else "<f8", copy=False).data)
-        return digest.hexdigest()
+        return self._terms.checksum(self._restrictions)
 
     def evaluate(self, permutations: Layout) -> NDArray[Any]:
         """The costs of 0-based assignments: (k,) gives (m,), and (r, k) gives (r, m).
@@ -189,6 +239,7 @@ class Problem:
 
     def deltas(self, permutation: Layout) -> NDArray[Any]:
         """(m, k, k): how each cost changes when two facilities exchange their locations."""
+        require_dense("deltas", (self.n_locations,) * 2, "use evaluate")
         assignment = self._layout(permutation, "permutation")
         if self.is_integer:
             k = self.n_facilities
@@ -209,7 +260,14 @@ class Problem:
 
     def replace(self, **changes: Any) -> "Problem":
         """A copy with some arguments changed, such as `pinned` or `name`."""
-        return Problem(**{**self._arguments(), **changes})
+        arguments = self._arguments()
+        if self.metric is not None and "distances" in changes:
+            del arguments["xy"], arguments["metric"]
+            arguments.update(coordinates=self.coordinates, linear=self.linear)
+        elif self.metric is not None and "coordinates" in changes:
+            changes["xy"] = changes.pop("coordinates")
+        build = Problem.from_coordinates if "xy" in arguments else Problem
+        return build(**{**arguments, **changes})
 
     def to_pymoo(self) -> Any:
         """This problem for pymoo's algorithms, on mqap's evaluator."""
@@ -218,31 +276,41 @@ class Problem:
         return PymooProblem(self)
 
     def _arguments(self) -> dict[str, Any]:
-        arguments = {field.name: getattr(self, field.name) for field in fields(Problem)}
-        return {**arguments, "allowed": self._unpinned_mask}
+        held = {**self._terms.arguments(), "allowed": self._restrictions.mask}
+        keys = _argument_names(self.metric is not None)
+        return {key: held[key] if key in held else getattr(self, key) for key in keys}
 
-    def _to_dict(self) -> dict[str, Any]:
-        data = self._arguments()
-        for key, value in data.items():
-            if isinstance(value, np.ndarray):
-                data[key] = value.tolist()
-            elif isinstance(value, tuple):
-                data[key] = list(value)
-        data["pinned"] = [list(pin) for pin in self.pinned.items()] if self.pinned else None
-        return data
+    def _to_dict(self, keep_arrays: bool = False) -> dict[str, Any]:
+        def plain(value: Any) -> Any:
+            if isinstance(value, Triples):
+                return {key: plain(part) for key, part in vars(value).items()}
+            if isinstance(value, list | tuple):
+                return list(map(plain, value))
+            return value.tolist() if isinstance(value, np.ndarray) and not keep_arrays else value
+
+        pins = list(self.pinned.items()) if self.pinned else None
+        return {key: plain(value) for key, value in {**self._arguments(), "pinned": pins}.items()}
 
     @classmethod
     def _from_dict(cls, data: Mapping[str, Any]) -> "Problem":
         try:
-            arguments = {field.name: data[field.name] for field in fields(Problem)}
-            return Problem(**{**arguments, "pinned": dict(data["pinned"] or ())})
+            arguments = {key: data[key] for key in _argument_names("xy" in data)}
+            arguments["pinned"] = dict(data["pinned"] or ())
+            if "xy" not in data:
+                return Problem(**arguments)
+            for key in ("flows", "linear"):
+                matrices = [Triples(**x) if isinstance(x, dict) else x for x in data[key] or ()]
+                arguments[key] = matrices or None
+            return Problem.from_coordinates(**arguments)
         except KeyError as error:
             raise ValueError(f"the stored problem lacks {error}") from None
         except (TypeError, ValueError) as error:
             raise ValueError(f"the stored problem is damaged: {error}") from None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return partial(Problem, **self._arguments()), ()
+        if self.metric is None:
+            return partial(Problem, **self._arguments()), ()
+        return Problem._from_dict, (self._to_dict(keep_arrays=True),)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Problem):
@@ -257,9 +325,18 @@ class Problem:
     def __repr__(self) -> str:
         parts = [] if self.name is None else [repr(self.name)]
         parts.append(f"facilities={self.n_facilities}, locations={self.n_locations}")
-        parts.append(f"objectives={self.n_objectives}, costs={self.flows.dtype}")
-        parts += [key for key in ("allowed", "linear") if getattr(self, key) is not None]
+        costs = "int64" if self.is_integer else "float64"
+        parts.append(f"objectives={self.n_objectives}, costs={costs}")
+        parts += [f"metric={self.metric!r}"] * (self.metric is not None)
+        parts += ["allowed"] * bool(self._restrictions) + ["linear"] * self._terms.has_linear
         return f"Problem({', '.join(parts)})"
+
+
+def _argument_names(from_coordinates: bool) -> list[str]:
+    names = [field.name for field in fields(Problem)]
+    if not from_coordinates:
+        return names
+    return ["xy", "metric", *(name for name in names if name not in ("distances", "coordinates"))]
 
 
 def require_problem(problem: object) -> Problem:

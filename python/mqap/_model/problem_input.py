@@ -1,7 +1,9 @@
 """Checks of the arguments of `Problem`. Shapes are judged before any memory is taken."""
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -10,6 +12,11 @@ from numpy.typing import NDArray
 from mqap import _core
 from mqap._support.arrays import finite_array, refuse_where, shape_of
 from mqap._support.checks import whole
+from mqap._support.sparse import is_sparse
+
+MAX_LOCATIONS = _core.Problem.MAX_LOCATIONS
+MAX_DENSE_LOCATIONS = _core.Problem.MAX_DENSE_LOCATIONS
+MAX_FLOWS = _core.Problem.MAX_FLOWS
 
 
 def dimensions(distances: Any, flows: Any) -> tuple[int, int, int]:
@@ -19,20 +26,82 @@ def dimensions(distances: Any, flows: Any) -> tuple[int, int, int]:
     stacks = (shape for shape in (flow_shape, distance_shape) if len(shape) == 3)
     objectives = next(stacks, (1,))[0]
     facilities, locations = flow_shape[-1], distance_shape[-1]
-    if locations > _core.MAX_LOCATIONS:
-        raise ValueError(f"distances has {locations} locations; the limit is {_core.MAX_LOCATIONS}")
-    if objectives > _core.MAX_OBJECTIVES:
-        raise ValueError(f"there are {objectives} objectives; the limit is {_core.MAX_OBJECTIVES}")
-    if facilities > locations:
+    if locations > MAX_DENSE_LOCATIONS:
         raise ValueError(
-            f"flows has {facilities} facilities, but distances has only {locations} locations"
+            f"distances has {locations} locations; the limit is {MAX_DENSE_LOCATIONS} for a full "
+            f"matrix, and {MAX_LOCATIONS} for Problem.from_coordinates"
         )
+    _require_fit(objectives, facilities, locations, "distances")
     if len(distance_shape) == 3 and distance_shape[0] != objectives:
         raise ValueError(
             f"distances holds {distance_shape[0]} matrices and flows {objectives}; "
             "give one (n, n) distance matrix, or one for each flow"
         )
     return objectives, facilities, locations
+
+
+def coordinate_dimensions(xy: Any, flows: Mapping[str, Any]) -> tuple[int, int, int]:
+    """The same numbers for coordinates and a `matrix_list` of flows."""
+    shape, wanted = shape_of(xy), "(n,), (n, 1), (n, 2) or (n, 3)"
+    if not shape:
+        raise TypeError(f"xy must be an array of shape {wanted}, not {type(xy).__name__}")
+    if shape[1:] not in ((), (1,), (2,), (3,)) or not shape[0]:
+        raise ValueError(f"xy must have shape {wanted}, a row for each location, but has {shape}")
+    if shape[0] > MAX_LOCATIONS:
+        raise ValueError(f"xy has {shape[0]} locations; the limit is {MAX_LOCATIONS}")
+    matrices = list(flows.values())
+    facilities = _stack_shape(matrices if len(matrices) != 1 else matrices[0], "flows", "k")[-1]
+    _require_fit(len(matrices), facilities, shape[0], "xy")
+    for what, matrix in flows.items():
+        _require_few(matrix, what)
+    return len(matrices), facilities, shape[0]
+
+
+def matrix_list(values: Any, what: str) -> dict[str, Any]:
+    """One matrix or several, each under the name that messages give it."""
+    shape = shape_of(values)
+    has_gaps = isinstance(values, list | tuple) and any(each is None for each in values)
+    if len(shape) != 3 and not has_gaps:
+        return {what: values}
+    _require_objectives(shape[0])
+    return {f"{what}[{index}]": values[index] for index in range(shape[0])}
+
+
+def linear_list(linear: Any, m: int, k: int, n: int) -> dict[str, Any]:
+    """For each objective a dense or sparse matrix, or None."""
+    matrices = matrix_list(linear, "linear")
+    if len(matrices) != m:
+        raise ValueError(f"linear must hold {m} matrices, one for each flow, not {len(matrices)}")
+    for what, matrix in matrices.items():
+        if matrix is not None:
+            require_shape(matrix, what, (k, n))
+            _require_few(matrix, what)
+    return matrices
+
+
+def _require_objectives(objectives: int) -> None:
+    if objectives > _core.MAX_OBJECTIVES:
+        raise ValueError(f"there are {objectives} objectives; the limit is {_core.MAX_OBJECTIVES}")
+
+
+def _require_fit(objectives: int, facilities: int, locations: int, what: str) -> None:
+    _require_objectives(objectives)
+    if facilities > locations:
+        raise ValueError(
+            f"flows has {facilities} facilities, but {what} has only {locations} locations"
+        )
+
+
+def _require_few(matrix: Any, what: str) -> None:
+    """A dense matrix is counted by rows, and only until it is past the limit."""
+    counts: Iterable[Any] = ()
+    if is_sparse(matrix):
+        counts = [matrix.nnz]
+    elif math.prod(shape_of(matrix)) > MAX_FLOWS:
+        rows = matrix if isinstance(matrix, list | tuple) else np.asarray(matrix)
+        counts = accumulate(map(np.count_nonzero, rows))
+    if any(count > MAX_FLOWS for count in counts):
+        raise ValueError(f"{what} has too many non-zero entries; the limit is {MAX_FLOWS:,}")
 
 
 def _stack_shape(values: Any, what: str, size: str) -> tuple[int, ...]:
@@ -48,33 +117,31 @@ def _stack_shape(values: Any, what: str, size: str) -> tuple[int, ...]:
                 raise ValueError(
                     f"{what}[{index}] has shape {shape_of(matrix)}, but {what}[0] has {shape[1:]}"
                 )
-    _require_one_order(values if isinstance(values, list | tuple) else [values], what)
     return shape
 
 
-def _require_one_order(matrices: Any, what: str) -> None:
-    """Frames are read by position, which would misread labels that are shuffled."""
-    frames = [matrix for matrix in matrices if hasattr(matrix, "columns")]
-    axes = [list(axis) for frame in frames for axis in getattr(frame, "axes", ())]
-    if any(axis != axes[0] and set(axis) == set(axes[0]) for axis in axes):
-        raise ValueError(
-            f"{what} lists the same labels in different orders; "
-            "mqap.read_tables matches rows and columns by name"
-        )
-
-
-def shaped(values: Any, what: str, *shapes: tuple[int, ...]) -> NDArray[Any]:
-    """A finite array with one of `shapes`."""
+def require_shape(values: Any, what: str, *shapes: tuple[int, ...]) -> None:
     if shape_of(values) not in shapes:
         wanted = " or ".join(map(str, shapes))
         raise ValueError(f"{what} must have shape {wanted}, not {shape_of(values)}")
-    return finite_array(values, what)
+
+
+def require_linear_shape(linear: Any, m: int, k: int, n: int) -> None:
+    require_shape(linear, "linear", *([(m, k, n), (k, n)] if m == 1 else [(m, k, n)]))
 
 
 def mask(allowed: Any, facilities: int, locations: int) -> NDArray[np.bool_]:
-    array = shaped(allowed, "allowed", (facilities, locations))
-    refuse_where((array != 0) & (array != 1), array, "allowed", "entries must be true or false")
-    return array.astype(np.bool_)
+    if locations > MAX_DENSE_LOCATIONS:
+        raise ValueError(
+            f"allowed takes at most {MAX_DENSE_LOCATIONS} locations, not {locations}; "
+            "pinned and linear take any number"
+        )
+    require_shape(allowed, "allowed", (facilities, locations))
+    if type(allowed) is not np.ndarray or allowed.dtype != np.bool_:
+        allowed = finite_array(allowed, "allowed")
+        faulty = (allowed != 0) & (allowed != 1)
+        refuse_where(faulty, allowed, "allowed", "entries must be true or false")
+    return np.not_equal(allowed, False, order="C")  # type: ignore[no-any-return]
 
 
 class Labels:
@@ -158,17 +225,14 @@ def layout(values: Any, what: str, facilities: Labels, locations: Labels) -> NDA
     return np.array(list(placed.values()), dtype=np.int64)
 
 
-def with_pins(
-    allowed: NDArray[np.bool_] | None, pins: dict[int, int], facilities: Labels, locations: Labels
-) -> NDArray[np.bool_]:
-    pinned = np.ones((facilities.count, locations.count), np.bool_)
-    if allowed is not None:
-        pinned &= allowed
-    for facility, location in pins.items():
-        if not pinned[facility, location]:
+def pins(
+    pinned: Any, allowed: NDArray[np.bool_] | None, facilities: Labels, locations: Labels
+) -> dict[int, int]:
+    found = {} if pinned is None else placements(pinned, "pinned", facilities, locations)
+    for facility, location in found.items():
+        if allowed is not None and not allowed[facility, location]:
             raise ValueError(
                 f"{facilities.describe(facility)} is pinned to {locations.describe(location)}, "
                 "where it is not allowed"
             )
-        pinned[facility] = np.arange(locations.count) == location
-    return pinned
+    return found

@@ -75,7 +75,7 @@ class Result:
         costs = finite_array(self.objectives, "objectives")
         if costs.ndim != 2 or costs.size == 0:
             raise ValueError(f"objectives must have shape (r, m) with r > 0, not {costs.shape}")
-        n = _core.MAX_LOCATIONS if self.location_names is None else len(self.location_names)
+        n = _core.Problem.MAX_LOCATIONS if self.location_names is None else len(self.location_names)
         rows = assignments(self.permutations, "permutations", None, n)
         if rows.ndim != 2 or len(rows) != len(costs) or rows.size == 0:
             raise ValueError(f"permutations must have shape ({len(costs)}, k), not {rows.shape}")

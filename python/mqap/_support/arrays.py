@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from mqap import _core
 
 EXACT_IN_FLOAT = 2**53
+BLOCK = 2**16  # Entries that a pass over a large array takes at a time, to spare it a copy.
 INT64 = range(-(2**63), 2**63)
 
 
@@ -35,8 +36,14 @@ def refuse_where(faulty: NDArray[np.bool_], array: NDArray[Any], what: str, reas
         raise ValueError(f"{cell(what, index)} is {array[index]}; {reason}")
 
 
+def plain_array(array: NDArray[Any], dtype: DTypeLike) -> NDArray[Any]:
+    """C-ordered, aligned and in this machine's byte order, which is all that the core reads."""
+    # numpy calls an empty array aligned wherever it lies.
+    return np.require(array, dtype, ["C", "A", "E"] if array.size else ["C", "A", "E", "O"])
+
+
 def exact_array(values: Any, what: str) -> NDArray[Any]:
-    """`values` as int64 or float64, or as Python numbers where both would change one."""
+    """`values` as plain int64 or float64, or as Python numbers where both would change one."""
     if getattr(values, "mask", None) is not None and np.ma.is_masked(values):
         raise ValueError(f"{what} has masked entries; fill them first")
     values = _dense(values)
@@ -46,18 +53,18 @@ def exact_array(values: Any, what: str) -> NDArray[Any]:
         raise ValueError(f"{what} must be rectangular, but its rows differ in length") from None
     kind = array.dtype.kind
     if kind in "bi" or (kind == "u" and int(array.max(initial=0)) in INT64):
-        return array.astype(np.int64, copy=False)
+        return plain_array(array, np.int64)
     if kind == "f":
-        array = array.astype(np.float64, copy=False)
-        if isinstance(values, np.ndarray) or not (np.abs(array) >= EXACT_IN_FLOAT).any():
-            return array
+        as_given = isinstance(values, np.ndarray) and array.itemsize <= 8
+        limit = np.float64(EXACT_IN_FLOAT)
+        if as_given or not ((array >= limit) | (array <= -limit)).any():
+            return plain_array(array, np.float64)
         # numpy may have rounded large integers to fit them beside other entries.
-        values = values.astype(object) if hasattr(values, "astype") else values
-        return _narrowest(np.array(values, dtype=object), what)
+        return _narrowest(np.array(_unmerged(values), dtype=object), what)
     if kind == "O" and array.ndim == 0 and not isinstance(array.item(), numbers.Number):
         raise TypeError(f"{what} must hold real numbers, not {type(values).__name__}")
     if kind in "uO":
-        return _narrowest(array.astype(object), what)
+        return _narrowest(np.array(_unmerged(values), dtype=object), what)
     found = "text" if kind in "US" else array.dtype
     raise TypeError(f"{what} must hold real numbers, not {found}")
 
@@ -69,13 +76,22 @@ def _dense(values: Any) -> Any:
     return values.toarray() if hasattr(values, "toarray") else values
 
 
+def _unmerged(values: Any) -> Any:
+    """Frames and arrays as objects, so that no column is converted to the type of another."""
+    if isinstance(values, list | tuple):
+        return [_unmerged(item) for item in values]
+    return values.astype(object) if hasattr(values, "astype") else values
+
+
 def _narrowest(objects: NDArray[Any], what: str) -> NDArray[Any]:
     items: list[int | float] = []
     for index, item in np.ndenumerate(objects):
         if isinstance(item, numbers.Integral | np.bool_):
             items.append(int(item))
-        elif isinstance(item, numbers.Number) and not isinstance(item, complex):
-            items.append(float(item))  # type: ignore[arg-type]
+        elif isinstance(item, numbers.Number) and not isinstance(
+            item, complex | np.complexfloating
+        ):
+            items.append(_real(item))
         else:
             raise TypeError(f"{cell(what, index)} must be a real number, not {item!r:.60}")
     integers = [item for item in items if isinstance(item, int)]
@@ -87,9 +103,31 @@ def _narrowest(objects: NDArray[Any], what: str) -> NDArray[Any]:
     return np.array(items, dtype=dtype).reshape(objects.shape)
 
 
+def _real(number: Any) -> int | float:
+    """A decimal, a fraction or a long double may be an integer that no float holds."""
+    nearest = float(number)
+    if EXACT_IN_FLOAT <= abs(nearest) < 2.0**63 and int(nearest) != number == int(number):
+        return int(number)
+    return nearest
+
+
+def unrounded(array: NDArray[Any]) -> NDArray[Any]:
+    """Python numbers as float64 if that changes none, or else as int64 if that changes none."""
+    if array.dtype != object:
+        return array
+    items = array.ravel().tolist()
+    if any(isinstance(item, int) and item not in INT64 for item in items):
+        return array
+    if all(isinstance(item, float) or float(item) == item for item in items):
+        return array.astype(np.float64)
+    if all(item % 1 == 0 and int(item) in INT64 for item in items):
+        return array.astype(np.int64)
+    return array
+
+
 def finite_array(values: Any, what: str) -> NDArray[Any]:
     """`values` as int64 or finite float64."""
-    array = exact_array(values, what)
+    array = unrounded(exact_array(values, what))
     if array.dtype == object:
         beyond = [isinstance(item, int) and item not in INT64 for item in array.flat]
         refuse_where(np.array(beyond), array, what, "integers must fit in 64 signed bits")
@@ -103,7 +141,11 @@ def holds_integers(array: NDArray[Any]) -> bool:
     """Whether every entry is an integer that has not been rounded."""
     if array.dtype.kind == "i":
         return True
-    return bool((array == np.rint(array)).all() and (np.abs(array) <= EXACT_IN_FLOAT).all())
+    entries = array.reshape(-1)
+    blocks = (entries[first : first + BLOCK] for first in range(0, len(entries), BLOCK))
+    return all(
+        (each == np.rint(each)).all() and abs(each).max() <= EXACT_IN_FLOAT for each in blocks
+    )
 
 
 def integer_array(values: Any, what: str) -> NDArray[np.int64]:

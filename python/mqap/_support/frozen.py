@@ -50,7 +50,7 @@ def sealed_copy(array: NDArray[Any]) -> NDArray[Any]:
     """A read-only, C-ordered array that no writable array shares memory with."""
     owner = array.base if isinstance(array.base, np.ndarray) else array
     private = owner.base is None and not owner.flags.writeable
-    if private and array.flags.c_contiguous and not array.flags.writeable:
+    if private and array.flags.c_contiguous and array.flags.aligned and not array.flags.writeable:
         return array
     return seal(np.array(array, order="C"))
 

@@ -54,11 +54,9 @@ def _count(costs: NDArray[Any]) -> str:
 
 def _forbidden(listing: Listing) -> Iterator[tuple[int, str]]:
     problem = listing.problem
-    if problem.allowed is None:
-        return
     facilities, locations = problem._labels
-    allowed = problem.allowed[np.arange(problem.n_facilities), listing.assignments]
-    for row, facility in np.argwhere(~allowed).tolist():
+    forbidden = problem._restrictions.forbidden(listing.assignments)
+    for row, facility in np.argwhere(forbidden).tolist():
         location = locations.describe(listing.rows[row][facility])
         yield row, f"{facilities.describe(facility)} is not allowed at {location}"
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import textwrap
 from typing import TYPE_CHECKING, Any
 
@@ -11,12 +12,14 @@ from numpy.typing import NDArray
 from mqap._model.choose import objective_index
 from mqap._model.points import Floats
 from mqap._model.problem import Problem
+from mqap._support.sparse import Triples, canonical
 from mqap.plot._axes import AS_TEXT, GREY, axes, objective_names
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_LABELS = 120
+_FULL_SIZE = 300  # More dots or lines than this are drawn finer, so that they stay apart.
 
 
 def layout(
@@ -45,7 +48,7 @@ def layout(
     index = objective_index(objective, names)
     ax = axes(ax, grid=False)
     places = _places(ax, problem, index)
-    drawn = _draw_flows(ax, places[assignment], problem.flows[index], flows)
+    drawn = _draw_flows(ax, places[assignment], problem._terms.flow_entries(index), flows)
     _draw_places(ax, problem, places, assignment)
     heaviest = f"the {drawn} heaviest flows" if drawn > 1 else "the heaviest flow"
     ax.set_title(f"{names[index]}: {heaviest}" if drawn else "", **AS_TEXT)
@@ -93,22 +96,22 @@ def _embedding(distances: NDArray[Any]) -> Floats:
     return np.pad(leading, [(0, 0), (0, 2 - leading.shape[1])])
 
 
-def _draw_flows(ax: Axes, positions: Floats, flow: NDArray[Any], count: int) -> int:
+def _draw_flows(ax: Axes, positions: Floats, flow: Triples, count: int) -> int:
     from matplotlib.collections import LineCollection
 
-    sizes = np.abs(flow.astype(np.float64))
-    both_ways = np.triu(sizes + sizes.T, 1)
-    first, second = np.nonzero(both_ways)
-    heaviest = np.argsort(-both_ways[first, second], kind="stable")[:count][::-1]
-    first, second = first[heaviest], second[heaviest]
+    ends = np.sort([flow.rows, flow.columns], axis=0)
+    sizes = np.abs(flow.values.astype(np.float64)) * (ends[0] != ends[1])
+    pairs = canonical(Triples(flow.shape, ends[0], ends[1], sizes), "flows")
+    heaviest = np.argsort(-pairs.values, kind="stable")[:count][::-1]
+    first, second = pairs.rows[heaviest], pairs.columns[heaviest]
     if len(heaviest):
-        shares = both_ways[first, second] / both_ways.max()
+        shares = pairs.values[heaviest] / pairs.values.max()
         start, end = positions[first, None], positions[second, None]
         # Arcs, because straight lines along a row of rooms would hide each other.
         along = np.linspace(0, 1, 25)[:, None]
         sideways = (end - start)[..., ::-1] * [-1, 1]
         arcs = start + along * (end - start) + 0.4 * along * (1 - along) * sideways
-        widths = 0.6 + 6.4 * shares
+        widths = (0.6 + 6.4 * shares) * min(math.sqrt(_FULL_SIZE / len(heaviest)), 1)
         ax.add_collection(LineCollection(list(arcs), linewidths=widths, colors="C1", alpha=0.65))
     return len(heaviest)
 
@@ -116,8 +119,10 @@ def _draw_flows(ax: Axes, positions: Floats, flow: NDArray[Any], count: int) -> 
 def _draw_places(ax: Axes, problem: Problem, places: Floats, assignment: NDArray[Any]) -> None:
     spare = np.setdiff1d(np.arange(len(places)), assignment)
     x, y = places.T
-    ax.scatter(x[assignment], y[assignment], s=16, color="C0", zorder=2)
-    ax.scatter(x[spare], y[spare], s=16, facecolors="white", edgecolors=GREY, zorder=2)
+    share = min(_FULL_SIZE / len(places), 1)
+    dots: dict[str, Any] = {"s": 16 * share, "linewidths": math.sqrt(share), "zorder": 2}
+    ax.scatter(x[assignment], y[assignment], color="C0", **dots)
+    ax.scatter(x[spare], y[spare], facecolors="white", edgecolors=GREY, **dots)
     if len(places) > _MOST_LABELS:
         return
     size = 8 if len(places) <= 40 else 6

@@ -7,9 +7,9 @@ import zipfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from mqap._io.doubts import InputWarning
 from mqap._io.tables.grid import Grid, without_blank_rows
 from mqap._io.tables.xlsx_check import WIDEST_MATRIX, Area, Package, column_letters
+from mqap._support.doubts import InputWarning
 from mqap._support.extras import require
 
 

@@ -1,4 +1,4 @@
-"""The warning that every reader gives."""
+"""The warning for doubtful input."""
 
 from mqap._support.pickles import public
 
