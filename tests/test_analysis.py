@@ -4,6 +4,7 @@ import csv
 import io
 import shutil
 import subprocess
+from functools import partial
 
 import moocore
 import numpy as np
@@ -131,6 +132,24 @@ def test_one_objective_is_compared_by_cost(tmp_path):
     study = study_of(tmp_path, {"p": {"a": [[(7,)], [(9,)]], "b": [[(12,)], [(12,)]]}}, 1)
     assert list(study.table("cost").to_frame()["mean"]) == [8, 12]
     assert list(study.table().to_frame().best) == [True, False]
+
+
+def test_costs_that_one_float_would_hold_are_told_apart(tmp_path):
+    runs = [[(2**60 + cost,)] for cost in range(8)]
+    row = {"a": runs[4:], "b": runs[:4]}
+    study = study_of(tmp_path, {"p": row, "q": row}, 1)
+    pairs = analysis.mann_whitney(study, "cost").to_frame()
+    assert (list(pairs.better), list(pairs.p)) == (["b", "b"], pytest.approx([2 / 70] * 2))
+    assert list(study.table("cost").to_frame().best) == [False, True] * 2
+    ranks = analysis.friedman(study, "cost").to_frame()
+    assert ranks[["algorithm", "mean_rank", "p"]].values.tolist() == [["b", 1, 0.5], ["a", 2, 0.5]]
+
+
+def test_an_estimate_does_not_follow_moocores_default_method(monkeypatch):
+    points = np.random.default_rng(1).dirichlet(np.ones(5), 60)
+    before = _scores.unit_hypervolume(points, estimate=True)
+    monkeypatch.setattr(moocore, "hv_approx", partial(moocore.hv_approx, method="DZ2019-HW"))
+    assert _scores.unit_hypervolume(points, estimate=True) == before
 
 
 def test_huge_fronts_get_a_close_estimate_that_is_marked(tmp_path, monkeypatch):

@@ -10,9 +10,11 @@ from mqap.analysis._markup import Bold, plus_minus
 from mqap.analysis._scores import Scores, check_indicator, problem_labels
 from mqap.analysis._statistics import (
     Comparison,
+    Mean,
     Ranking,
     can_decide,
     compare,
+    exact_mean,
     mean_and_sd,
     rank,
     scipy_stats,
@@ -47,10 +49,10 @@ class Samples:
         return [-value for value in sample] if self._more_is_better else sample
 
     @cached_property
-    def _losses(self) -> dict[str, dict[str, float]]:
+    def _losses(self) -> dict[str, dict[str, Mean]]:
         """The means, signed so that less is better."""
         return {
-            problem: {a: mean_and_sd(self._as_loss(sample))[0] for a, sample in samples.items()}
+            problem: {a: exact_mean(self._as_loss(sample)) for a, sample in samples.items()}
             for problem, samples in self._samples.items()
         }
 
@@ -75,7 +77,7 @@ class Samples:
         return [a for a in self._algorithms if any(a in row for row in self._samples.values())]
 
     @cached_property
-    def _blocks(self) -> list[list[float]]:
+    def _blocks(self) -> list[list[Mean]]:
         complete = [row for row in self._losses.values() if len(row) == len(self._present)]
         return [[row[label] for label in self._present] for row in complete]
 
@@ -91,8 +93,9 @@ class Samples:
         note = f"Friedman ranks (1 is best) of the means on {count} problem{'s' * (count > 1)}"
         if count < len(self._samples):
             note += f" of {len(self._samples)}; on the others an algorithm has no runs"
-        p = self._ranking.p
-        return f"{note}." if math.isnan(p) else f"{note}; p = {p:.3g}."
+        _, p, method = self._ranking
+        how = f" ({method})" if method else ""
+        return f"{note}." if math.isnan(p) else f"{note}; p = {p:.3g}{how}."
 
     def _caption(self, *sentences: str) -> str:
         estimated = [f"Estimated on {', '.join(self._estimated)}."] if self._estimated else []
@@ -199,7 +202,7 @@ def mann_whitney(study: Study, indicator: str = "hypervolume", *, alpha: float =
 def friedman(study: Study, indicator: str = "hypervolume") -> Table:
     """The algorithms' mean ranks over the problems, and Friedman's test that they differ.
 
-    Only problems on which every algorithm has runs count. Two algorithms get the exact sign test.
+    Only problems on which every algorithm has runs count. Small studies get the exact test.
     With one problem or one algorithm there is no test, and `p` is NaN.
     """
     return _samples(study, indicator).ranks()

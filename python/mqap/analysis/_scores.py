@@ -37,6 +37,7 @@ INDICATORS = {
 _EXACT_POINTS = {1: math.inf, 2: math.inf, 3: math.inf, 4: 50_000, 5: 3000, 6: 500, 7: 150, 8: 60}
 _EXACT_POINTS_BEYOND = 15
 _DIRECTIONS = 2**14
+_METHOD = "Rphi-FWE+"  # Named, since moocore has changed its default before.
 _SAMPLED_TARGETS = 10_000
 
 
@@ -58,7 +59,7 @@ def unit_hypervolume(scaled: Floats, estimate: bool) -> float:
     if not estimate or len(inside) == 0:
         return indicators.hypervolume(inside, _REFERENCE)
     reference = np.full(scaled.shape[1], _REFERENCE)
-    return float(moocore.hv_approx(inside, ref=reference, nsamples=_DIRECTIONS))
+    return float(moocore.hv_approx(inside, ref=reference, nsamples=_DIRECTIONS, method=_METHOD))
 
 
 class Scores:

@@ -2,14 +2,18 @@
 
 import math
 import statistics
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
-from mqap._support.extras import require
+from mqap.analysis._permutations import EXACT, Ranks, friedman_p, rank_sum_p
+from mqap.analysis._permutations import scipy_stats as scipy_stats
 
 Sample = Sequence[float]
+Mean = float | Fraction
 
 
 class Comparison(NamedTuple):
@@ -29,10 +33,14 @@ class Ranking(NamedTuple):
 
     mean_ranks: list[float]
     p: float
+    method: str = EXACT
 
 
-def scipy_stats() -> Any:
-    return require("scipy.stats", "analysis")
+def exact_mean(sample: Sample) -> Mean:
+    """Integer costs can differ by less than a float resolves."""
+    if all(isinstance(value, int) for value in sample):
+        return Fraction(int(sum(sample)), len(sample))
+    return mean_and_sd(sample)[0]
 
 
 def mean_and_sd(sample: Sample) -> tuple[float, float]:
@@ -67,26 +75,22 @@ def can_decide(pairs: Sequence[tuple[Sample, Sample]], alpha: float) -> bool:
     return max(holm([least[size] for size in sizes])) <= alpha
 
 
+def _doubled_ranks(values: Sequence[Mean]) -> Ranks:
+    """Python compares integers, fractions and floats exactly; an array would round them."""
+    ordered = sorted(values)
+    return tuple(bisect_left(ordered, value) + bisect_right(ordered, value) + 1 for value in values)
+
+
 def _mann_whitney(first: Sample, second: Sample) -> tuple[float, float]:
-    if len({*first, *second}) == 1:
-        return 0.5, 1.0
-    test = scipy_stats().mannwhitneyu(first, second, alternative="two-sided")
-    return float(test.statistic) / (len(first) * len(second)), float(test.pvalue)
+    ranks, size = _doubled_ranks([*first, *second]), len(first)
+    wins = (sum(ranks[:size]) - size * (size + 1)) / 2
+    return wins / (size * len(second)), rank_sum_p(ranks[:size], ranks[size:])
 
 
-def rank(blocks: Sequence[Sample]) -> Ranking:
+def rank(blocks: Sequence[Sequence[Mean]]) -> Ranking:
     """Rank the values within each block, 1 for the least, and test whether the columns differ."""
-    stats = scipy_stats()
-    ranks = stats.rankdata(blocks, axis=1)
-    count, columns = ranks.shape
-    if count < 2 or columns < 2:
-        p = math.nan
-    elif (ranks == ranks[:, :1]).all():
-        p = 1.0
-    elif columns == 2:
-        # With two columns Friedman's test is the sign test, which scipy keeps apart.
-        wins, losses = (int((ranks[:, 0] == place).sum()) for place in (1, 2))
-        p = stats.binomtest(wins, wins + losses).pvalue
-    else:
-        p = stats.friedmanchisquare(*ranks.T).pvalue
-    return Ranking(ranks.mean(axis=0).tolist(), float(p))
+    ranks = [_doubled_ranks(block) for block in blocks]
+    mean_ranks = (np.mean(ranks, axis=0) / 2).tolist()
+    if len(ranks) < 2 or len(mean_ranks) < 2:
+        return Ranking(mean_ranks, math.nan)
+    return Ranking(mean_ranks, *friedman_p(ranks))
