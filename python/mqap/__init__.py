@@ -23,6 +23,7 @@ _LAZY_MODULES = ("analysis", "indicators", "instances", "plot")
 _LAZY_NAMES = {
     "Experiment": "_study.experiment",
     "Failure": "_study.job",
+    "InputWarning": "_io.doubts",
     "PaperBudget": "_study.arguments",
     "RunSummary": "_study.runs",
     "Study": "_study.study",
@@ -36,6 +37,7 @@ if _typing.TYPE_CHECKING:
     from mqap import analysis as analysis
     from mqap import indicators, instances
     from mqap import plot as plot
+    from mqap._io.doubts import InputWarning
     from mqap._io.problems import read
     from mqap._io.tables import read_tables
     from mqap._study.arguments import PaperBudget
@@ -77,6 +79,7 @@ __all__ = [
     "Experiment",
     "Failure",
     "Hybrid",
+    "InputWarning",
     "LocalSearch",
     "PaperBudget",
     "Pareto",
