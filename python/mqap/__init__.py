@@ -23,7 +23,7 @@ _LAZY_MODULES = ("analysis", "indicators", "instances", "plot")
 _LAZY_NAMES = {
     "Experiment": "_study.experiment",
     "Failure": "_study.job",
-    "InputWarning": "_io.doubts",
+    "InputWarning": "_support.doubts",
     "PaperBudget": "_study.arguments",
     "RunSummary": "_study.runs",
     "Study": "_study.study",
@@ -37,7 +37,6 @@ if _typing.TYPE_CHECKING:
     from mqap import analysis as analysis
     from mqap import indicators, instances
     from mqap import plot as plot
-    from mqap._io.doubts import InputWarning
     from mqap._io.problems import read
     from mqap._io.tables import read_tables
     from mqap._study.arguments import PaperBudget
@@ -46,6 +45,7 @@ if _typing.TYPE_CHECKING:
     from mqap._study.records import StudyWarning
     from mqap._study.runs import RunSummary
     from mqap._study.study import Study
+    from mqap._support.doubts import InputWarning
     from mqap.indicators import hypervolume
 else:
 
