@@ -7,6 +7,7 @@ from mqap import restarts, weights
 from mqap._algorithms import Exhaustive, Hybrid, TabuSearch
 from mqap._algorithms.base import Algorithm, LocalSearch, Pareto, Scalarized
 from mqap._algorithms.paper import MASLS, MDSLS, MGSLS, MPLS, MSLS, SASLS, SDSLS, SGSLS, SPLS, SSLS
+from mqap._algorithms.scipy_interface import quadratic_assignment
 from mqap._algorithms.solve import local_search, solve
 from mqap._core import __version__
 from mqap._model.archive import Archive
@@ -100,6 +101,7 @@ __all__ = [
     "indicators",
     "instances",
     "local_search",
+    "quadratic_assignment",
     "read",
     "read_tables",
     "restarts",
