@@ -1,7 +1,8 @@
 //! The seeded generator. Its streams are the same on every platform.
 
+mod normal;
+
 use rand::{Rng as _, RngExt, SeedableRng};
-use rand_distr::StandardNormal;
 use rand_pcg::Pcg64Mcg;
 
 #[derive(Clone, Debug)]
@@ -36,7 +37,7 @@ impl Rng {
 
     /// Normal with mean 0 and variance 1.
     pub fn normal(&mut self) -> f64 {
-        self.0.sample(StandardNormal)
+        normal::draw(self)
     }
 
     pub fn shuffle<T>(&mut self, items: &mut [T]) {
