@@ -1,6 +1,7 @@
 //! Sets of mutually non-dominated cost vectors, each with its permutation.
 
 mod grid_filter;
+mod keys;
 mod slab;
 mod staircase;
 #[cfg(test)]
@@ -9,6 +10,7 @@ mod thinning;
 mod tree;
 
 use grid_filter::GridFilter;
+pub use keys::Keys;
 pub use slab::Id;
 use slab::{Slab, Slot};
 use staircase::Staircase;
@@ -16,7 +18,7 @@ use tree::Tree;
 
 /// Whether `a` is nowhere worse than `b`. It does not stop early: that branch is unpredictable.
 #[inline(always)]
-fn at_most(a: &[i64], b: &[i64]) -> bool {
+pub fn at_most(a: &[i64], b: &[i64]) -> bool {
     a.iter().zip(b).fold(true, |all, (a, b)| all & (a <= b))
 }
 
@@ -37,6 +39,8 @@ enum Index {
 /// Refuses a vector that a member weakly dominates, so the first of equal vectors stays.
 #[derive(Clone, Debug)]
 pub struct Archive {
+    /// For those who measure distances between members.
+    pub keys: Keys,
     slab: Slab,
     index: Index,
     grid_filter: GridFilter,
@@ -53,6 +57,7 @@ impl Archive {
     pub fn new(objectives: usize, width: usize) -> Self {
         assert!(objectives > 0, "an archive needs an objective");
         Self {
+            keys: Keys::Integers,
             slab: Slab::new(objectives, width),
             index: match objectives {
                 1 | 2 => Index::Staircase(Staircase::new()),
@@ -206,6 +211,18 @@ impl Archive {
         for (costs, permutation) in other.iter() {
             self.insert(costs, permutation);
         }
+    }
+
+    /// How many members a merge with `other` would leave.
+    pub fn len_with(&self, other: &Archive) -> usize {
+        let mut new = Archive::new(self.objectives(), 0);
+        for (costs, _) in other.iter().filter(|(costs, _)| !self.covers(costs)) {
+            new.insert(costs, &[]);
+        }
+        if new.is_empty() {
+            return self.len();
+        }
+        new.len() + self.iter().filter(|(costs, _)| !new.covers(costs)).count()
     }
 
     /// The members are in ascending order of the first cost for up to two objectives, and in a

@@ -57,8 +57,8 @@ fn scaled(archive: &Archive) -> Vec<f64> {
     let mut points = Vec::with_capacity(archive.len() * least.len());
     for (costs, _) in archive.iter() {
         points.extend(costs.iter().enumerate().map(|(axis, cost)| {
-            let range = greatest[axis].abs_diff(least[axis]).max(1);
-            cost.abs_diff(least[axis]) as f64 / range as f64
+            let range = archive.keys.above(greatest[axis], least[axis]);
+            archive.keys.above(*cost, least[axis]) / range.max(f64::MIN_POSITIVE)
         }));
     }
     points

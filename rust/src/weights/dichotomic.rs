@@ -21,7 +21,7 @@ impl Dichotomic {
 
     fn first_weight(&self, archive: &Archive) -> f64 {
         let costs = |index| archive.costs(archive.member(index));
-        let gap = |from, to| [0, 1].map(|k| costs(from)[k].abs_diff(costs(to)[k]) as f64);
+        let gap = |from, to| [0, 1].map(|k| archive.keys.above(costs(from)[k], costs(to)[k]).abs());
         let range = gap(0, archive.len() - 1);
         let (mut longest, mut greatest) = (range, 0.0);
         for segment in (1..archive.len()).map(|index| gap(index - 1, index)) {

@@ -1,4 +1,7 @@
 //! Linear and Tchebycheff scalarization in integer arithmetic, so that comparisons are exact.
+//! Only costs that are floats in their own right are scalarized as floats.
+
+use crate::archive::Keys;
 
 /// The weight 1 in fixed point. Every whole number up to 16 divides it, and so does 10¹⁰: ties
 /// under lattice weights and short decimals are exact.
@@ -17,6 +20,16 @@ pub enum Scalarization {
 pub struct Scalarizer {
     linear: bool,
     terms: Vec<Term>,
+    /// In place of `terms`, for `Keys::Reals`.
+    real_terms: Vec<RealTerm>,
+}
+
+/// `weight · (cost − origin)`.
+#[derive(Clone, Debug)]
+struct RealTerm {
+    objective: usize,
+    weight: f64,
+    origin: f64,
 }
 
 /// `(factor · cost >> shift) + offset`. Only objectives in unlike units need the shift.
@@ -65,11 +78,57 @@ impl Scalarizer {
         Self {
             linear: matches!(kind, Scalarization::Linear),
             terms: weighted().map(term).collect(),
+            real_terms: Vec::new(),
         }
+    }
+
+    /// The same for `Keys::Reals`.
+    pub fn of_reals(kind: Scalarization, weights: &[f64], ideal: &[i64]) -> Self {
+        let term = |objective: usize| RealTerm {
+            objective,
+            weight: weights[objective],
+            origin: match kind {
+                Scalarization::Linear => 0.0,
+                Scalarization::Tchebycheff { epsilon } => {
+                    Keys::Reals.real(ideal[objective]) - epsilon
+                }
+            },
+        };
+        let weighted = (0..weights.len()).filter(|&objective| weights[objective] > 0.0);
+        Self {
+            linear: matches!(kind, Scalarization::Linear),
+            terms: Vec::new(),
+            real_terms: weighted.map(term).collect(),
+        }
+    }
+
+    /// The value as a key for an archive. `origin` is a value nearby, which keeps it precise.
+    #[inline]
+    pub fn key(&self, costs: &[i64], origin: i128) -> i64 {
+        if self.real_terms.is_empty() {
+            Keys::of_real((self.value(costs) - origin) as f64)
+        } else {
+            self.real_value(costs)
+        }
+    }
+
+    #[inline(never)]
+    fn real_value(&self, costs: &[i64]) -> i64 {
+        let value =
+            |term: &RealTerm| term.weight * (Keys::Reals.real(costs[term.objective]) - term.origin);
+        let terms = self.real_terms.iter().map(value);
+        Keys::of_real(if self.linear {
+            terms.sum()
+        } else {
+            terms.fold(f64::MIN, f64::max)
+        })
     }
 
     #[inline]
     pub fn value(&self, costs: &[i64]) -> i128 {
+        if self.terms.is_empty() {
+            return self.real_value(costs).into();
+        }
         let terms = self.terms.iter().map(|term| term.value(costs));
         if self.linear {
             terms.sum()
