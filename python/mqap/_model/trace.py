@@ -13,7 +13,10 @@ from mqap._support.frozen import assign, same, seal, sealed_copy
 
 
 class Progress(NamedTuple):
-    """Where a run stands; `fraction` is the share of its budget that is spent."""
+    """Where a run stands; `fraction` is the share of its budget that is spent.
+
+    With several threads the counts are estimates: the first thread's, times their number.
+    """
 
     evaluations: int
     restarts: int
@@ -25,6 +28,9 @@ class Progress(NamedTuple):
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Trace:
     """One entry for each recorded local search; a long run keeps a bounded sample of them.
+
+    With several threads it follows the first, so its counts are estimates: that thread's, times
+    their number. Only the last front and its count are the whole run's, and exact.
 
     Attributes:
         evaluations: (s,) evaluations spent when the search ended.

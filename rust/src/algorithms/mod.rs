@@ -104,7 +104,7 @@ pub fn solve(
     }
     outcome
         .trace
-        .snapshot(outcome.evaluations, &[&outcome.archive]);
+        .conclude(outcome.evaluations, &outcome.archive);
     Ok(outcome)
 }
 

@@ -10,6 +10,7 @@ const MOST_SNAPSHOT_CANDIDATES: usize = 4 * MOST_SNAPSHOT_POINTS;
 /// The state after one local search.
 #[derive(Clone, Debug)]
 pub struct Step {
+    /// With several workers, an estimate: see `Budget::overall_evaluations`.
     pub evaluations: u64,
     pub seconds: f64,
     pub points: usize,
@@ -51,6 +52,14 @@ impl Trace {
         self.steps_seen += 1;
     }
 
+    /// Adds the final front, at the exact count. No estimate before it stays higher.
+    pub fn conclude(&mut self, evaluations: u64, front: &Archive) {
+        for step in &mut self.steps {
+            step.evaluations = step.evaluations.min(evaluations);
+        }
+        self.snapshot(evaluations, &[front]);
+    }
+
     #[inline]
     pub fn snapshot_is_due(&self, evaluations: u64) -> bool {
         evaluations >= self.next_snapshot.max(1)
@@ -60,6 +69,7 @@ impl Trace {
     #[cold]
     pub fn snapshot(&mut self, evaluations: u64, archives: &[&Archive]) {
         let mut front = Archive::new(archives[0].objectives(), 0);
+        front.keys = archives[0].keys;
         for archive in archives {
             let stride = archive.len().div_ceil(MOST_SNAPSHOT_CANDIDATES).max(1);
             let least = if stride > 1 {
