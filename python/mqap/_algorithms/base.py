@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from mqap._model import parameters
+from mqap._model.identity import fingerprint
 from mqap._support import checks
 from mqap._support.describe import describe
 from mqap._support.frozen import assign
@@ -39,10 +40,14 @@ class Algorithm(parameters.Parameters):
         settings = parameters.settings(self)
         return {key: value for key, value in settings.items() if key != "name"}
 
+    def _identity(self) -> dict[str, Any]:
+        """What a study knows it by."""
+        return {"name": self.name, "parameters": self.parameters}
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Algorithm):
             return NotImplemented
-        return (self.name, self.parameters) == (other.name, other.parameters)
+        return self._identity() == other._identity()
 
     def __hash__(self) -> int:
         return hash((self.name, self.max_points))
@@ -62,6 +67,9 @@ class Scalarized(parameters.ScalarizedParameters):
         explore: which member to explore next: a "random" unvisited one, or the "best", which
             is steepest descent.
         epsilon: how far the Tchebycheff reference point z lies below the least costs known.
+        record: a neighbour must beat the least value of the whole search, not just its member's.
+        reduced: k for Pareto search on k scalarized values: that of this search's weights, and
+            those of the k - 1 searches before it.
     """
 
 
@@ -124,3 +132,8 @@ class LocalSearch(Algorithm):
             "restart": parameters.settings(self.restart),
             "max_points": self.max_points,
         }
+
+    def _identity(self) -> dict[str, Any]:
+        if self.weights is None or type(self.weights) in _BUILT_IN:
+            return super()._identity()
+        return {**super()._identity(), "code": fingerprint(self.weights)}

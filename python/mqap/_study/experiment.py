@@ -3,12 +3,12 @@
 import os
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from pathlib import Path
 from types import MappingProxyType
 from typing import Any, Literal
 
 from mqap._algorithms.base import Algorithm
 from mqap._algorithms.solve import checked_algorithm
+from mqap._io.paths import expanded
 from mqap._io.problems import locate
 from mqap._model.problem import Problem
 from mqap._study.arguments import PaperBudget, budgets_by_problem, by_label, checked_seeds, labelled
@@ -17,6 +17,7 @@ from mqap._study.lock import exclusive
 from mqap._study.manifest import Manifest
 from mqap._study.paths import StudyPaths
 from mqap._study.pools import open_pool
+from mqap._study.protection import check_directory
 from mqap._study.records import StudyWarning, plain
 from mqap._study.run_sets import refuse_imported_labels
 from mqap._study.runner import Runner
@@ -112,11 +113,7 @@ class Experiment:
             for label, problem in self._problems.items()
         }
         algorithms = {
-            label: {
-                "name": each.name,
-                "parameters": each.parameters,
-                "threads": self._threads[label],
-            }
+            label: {**each._identity(), "threads": self._threads[label]}
             for label, each in self._algorithms.items()
         }
         return Manifest(plain(problems), plain(algorithms), list(self._seeds))
@@ -137,10 +134,11 @@ class Experiment:
         only on a terminal. Runs that fail are listed in a warning and in `study.failures`.
         `mix_versions` allows adding to runs of another version of mqap.
         """
-        paths = StudyPaths(Path(directory).absolute())
+        paths = StudyPaths(expanded(directory).absolute())
         with open_pool(self._problems, executor, workers, max(self._threads.values())) as pool:
             if paths.root.exists() and not paths.root.is_dir():
                 raise ValueError(f"{directory} is a file, but a study needs a directory")
+            check_directory(paths)
             paths.root.mkdir(parents=True, exist_ok=True)
             with exclusive(paths.root):
                 refuse_imported_labels(paths, self._algorithms)

@@ -56,6 +56,9 @@ def difference(stored: Mapping[str, Any], wanted: Mapping[str, Any]) -> str | No
         if isinstance(old, dict) and isinstance(new, dict):
             if inner := difference(old, new):
                 return f"{key}.{inner}"
+        elif key == "code" and "parameters" in wanted:
+            if old not in (None, new):  # Version 0.1.0 did not record it.
+                return "the code of its strategy, or data that it uses, is another"
         elif [old] != [new]:  # In lists, the one NaN that JSON gives equals itself.
             return f"{key} was {old!r} and is now {new!r}"
     return None
