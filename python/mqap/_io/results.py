@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -33,9 +33,11 @@ _RUN_FACTS = (
 )
 
 
-def save(result: Result, path: PathLike) -> None:
-    """Write the format that the path's extension names."""
-    write_atomic(path, _FORMATS[_extension(path, list(_FORMATS))](result))
+def save(result: Result, path: PathLike, facts: Iterable[tuple[str, str]] = ()) -> None:
+    """Write the format that the path's extension names. A workbook also lists `facts`."""
+    extension = _extension(path, list(_FORMATS))
+    content = _to_xlsx(result, facts) if extension == ".xlsx" else _FORMATS[extension](result)
+    write_atomic(path, content)
 
 
 def check_output(path: PathLike) -> None:
@@ -158,12 +160,12 @@ def _to_po(result: Result) -> str:
     return format_rows(locations.tolist() + costs.tolist() for locations, costs in rows)
 
 
-def _to_xlsx(result: Result) -> bytes:
+def _to_xlsx(result: Result, more: Iterable[tuple[str, str]] = ()) -> bytes:
     facts: list[tuple[str, Any]] = [("format", FORMAT), ("format_version", FORMAT_VERSION)]
     for key in _RUN_FACTS:
         value = getattr(result, key)
         facts.append((key, value if type(value) in (str, int, float) else _json(value)[:30_000]))
-    return sheets.to_xlsx({FRONT_SHEET: _table(result), "run": facts})
+    return sheets.to_xlsx({FRONT_SHEET: _table(result), "run": [*facts, *more]})
 
 
 _FORMATS: dict[str, Callable[[Result], str | bytes]] = {

@@ -8,8 +8,10 @@ from statistics import fmean
 from typing import Any
 
 from mqap._io.atomic import check_writable, write_atomic
+from mqap._io.paths import expanded
 from mqap._report import page
 from mqap._report.pictures import pictures
+from mqap._study.protection import check_page
 from mqap._study.study import Study
 from mqap._support.extras import require
 from mqap.analysis._samples import Samples
@@ -28,7 +30,8 @@ def write_report(study: Study, path: str | os.PathLike[str] | None = None) -> Pa
     """Write the page, by default as report.html in the study's directory, and give its path."""
     require("matplotlib", "plot")
     scipy_stats()
-    target = study.directory / "report.html" if path is None else Path(path)
+    target = study.directory / "report.html" if path is None else expanded(path)
+    check_page(target, study.directory)
     check_writable(target)
     samples = {name: Samples(name, study.algorithms) for name in INDICATORS}
     anchors = {f"problem-{number}": label for number, label in enumerate(study.problems, 1)}

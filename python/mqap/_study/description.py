@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from mqap._algorithms import Algorithm, from_name
+from mqap._io.paths import expanded
 from mqap._io.problems import locate
 from mqap._io.text import read_text
 from mqap._model.problem import Problem
@@ -80,8 +81,8 @@ def _problems(document: _Table, base: Path) -> dict[str, tuple[Problem, _Table]]
     shared, pairs = _limits(document), []
     for place, entry in _entries(document, "problems", "source"):
         with _at(place):
-            _check_keys(entry, ("source", "label", *_LIMITS))
-            problem = locate(_text(entry, "source"), base)
+            _check_keys(entry, ("source", "label", "matrices", *_LIMITS))
+            problem = locate(_text(entry, "source"), base, matrices=entry.get("matrices"))
             pairs.append((entry.get("label", problem.name), (problem, _limits(entry) or shared)))
     return collect(pairs, "problem")
 
@@ -103,7 +104,7 @@ def _run_sets(document: _Table, base: Path, experiment: Experiment) -> list[RunS
         with _at(place):
             _check_keys(entry, ("problem", "algorithm", "path", "replace"))
             problem, label = _text(entry, "problem"), _text(entry, "algorithm")
-            path, replace = base / _text(entry, "path"), entry.get("replace", False)
+            path, replace = base / expanded(_text(entry, "path")), entry.get("replace", False)
             if problem not in experiment.problems:
                 raise ValueError(f"no problem has the label {problem!r}")
             if label in experiment.algorithms:
@@ -119,6 +120,7 @@ def _run_sets(document: _Table, base: Path, experiment: Experiment) -> list[RunS
 
 def read_description(path: Path) -> tuple[Experiment, list[RunSets]]:
     """Read a study's TOML file. Paths in it are relative to the file."""
+    path = expanded(path)
     text = read_text(path, "utf-8")  # As TOML demands; a guess could garble the labels.
     with _at(path):
         document = tomllib.loads(text)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from numpy.typing import NDArray
 
+from mqap._io.paths import expanded
 from mqap._io.runsets import write_run_sets
 from mqap._model.problem import Problem
 from mqap._model.result import Result
@@ -18,6 +19,7 @@ from mqap._study.arguments import check_label
 from mqap._study.job import Failure
 from mqap._study.manifest import Manifest
 from mqap._study.paths import StudyPaths, file_name, run_file
+from mqap._study.protection import check_outside_studies
 from mqap._study.records import DamagedFileError, StudyWarning, unpack, unseal
 from mqap._study.runs import RunSummary, Survey, read_front, read_result
 from mqap._support.pickles import public
@@ -50,7 +52,7 @@ class Study:
     def __init__(
         self, directory: str | os.PathLike[str], *, _failures: Sequence[Failure] = ()
     ) -> None:
-        self._paths = paths = StudyPaths(Path(directory).absolute())
+        self._paths = paths = StudyPaths(expanded(directory).absolute())
         if not paths.manifest.is_file():
             raise ValueError(f"{directory} holds no study: it has no {paths.manifest.name}")
         try:
@@ -216,17 +218,18 @@ class Study:
             raise ValueError(f"{algorithm!r} is an algorithm of the study: use another label")
         target = self._paths.imported(problem, algorithm)
         replace = replace or target in self._survey.damaged
-        run_sets.copy_in(Path(path), target, self.problems[problem], algorithm, replace)
+        run_sets.copy_in(expanded(path), target, self.problems[problem], algorithm, replace)
         self._imported.add((problem, algorithm))
         self._survey.damaged.pop(target, None)
 
     def export_run_sets(self, directory: str | os.PathLike[str]) -> dict[tuple[str, str], Path]:
         """Write a run-set file for each (problem, algorithm) that has runs, and give the paths."""
+        check_outside_studies(directory)
         written = {}
         for problem in self._manifest.problems:
             for algorithm in self.algorithms:
                 if fronts := self.fronts(problem, algorithm):
-                    path = Path(directory, file_name(problem), f"{file_name(algorithm)}.txt")
+                    path = expanded(directory) / file_name(problem) / f"{file_name(algorithm)}.txt"
                     path.parent.mkdir(parents=True, exist_ok=True)
                     write_run_sets(path, list(fronts.values()))
                     written[problem, algorithm] = path

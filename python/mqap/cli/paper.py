@@ -7,9 +7,11 @@ import click
 
 from mqap._core import MAX_LOCATIONS
 from mqap._io.atomic import write_atomic
+from mqap._io.paths import expanded
 from mqap._report.paper.text import document
 from mqap._report.paper.volumes import measure
 from mqap._study import paper as design
+from mqap._study.protection import check_replaceable
 from mqap.analysis._statistics import scipy_stats
 from mqap.cli.experiment import executor_options, run_experiment
 
@@ -106,6 +108,8 @@ def command(
     Prints the table beside the paper's, with a verdict on each of its claims, and writes the same
     Markdown to DIR/paper.md. The output covers all runs that DIR holds for these sizes.
     """
+    directory = expanded(directory)
+    check_replaceable(directory / _OUTPUT, "## Table II")
     with_verdicts = _can_judge()
     settings = design.settings_for(sizes)
     counts = {name: count or runs for name, count in added.items()}
