@@ -3,17 +3,20 @@
 A part such as `weights.Genetic` and a preset such as `SGSLS` both inherit them from here.
 """
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 from numpy.typing import ArrayLike
 
+from mqap import _core
 from mqap._support import checks
 from mqap._support.arrays import finite_array, shape_of, weight_vectors
 from mqap._support.frozen import assign, plain_data
 
 _MOST_WEIGHTS = 100_000
 _MOST_TRIALS = 2**32 - 1
+# Left out of the settings while it has its default, so that stored runs keep their identity.
+_OPTIONAL = {"optional": True}
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +26,11 @@ class Parameters:
 
 
 def settings(part: Parameters) -> dict[str, Any]:
-    values = {field.name: plain_data(getattr(part, field.name)) for field in fields(part)}
+    values = {
+        each.name: plain_data(getattr(part, each.name))
+        for each in fields(part)
+        if not (each.metadata.get("optional") and getattr(part, each.name) == each.default)
+    }
     return {"name": type(part).__name__, **values}
 
 
@@ -32,6 +39,8 @@ class ScalarizedParameters(Parameters):
     scalarization: str = "linear"
     explore: str = "random"
     epsilon: float = 1.0
+    record: bool = field(default=False, kw_only=True, metadata=_OPTIONAL)
+    reduced: int | None = field(default=None, kw_only=True, metadata=_OPTIONAL)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -42,6 +51,15 @@ class ScalarizedParameters(Parameters):
             explore=checks.choice(self.explore, "explore", ("random", "best")),
             epsilon=checks.real(self.epsilon, "epsilon"),
         )
+        if not isinstance(self.record, bool):
+            raise TypeError(f"record must be True or False, not {self.record!r}")
+        if self.reduced is not None:
+            assign(self, reduced=checks.whole(self.reduced, "reduced", most=_core.MAX_OBJECTIVES))
+            if self.record or self.explore == "best":
+                raise ValueError(
+                    "a reduced search has several values to judge by, so it takes neither "
+                    "record=True nor explore='best'"
+                )
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -101,6 +101,20 @@ READINGS = (
         ("MGSLS", "SGSLS"),
         {"initial_plays": 3},
     ),
+    Reading(
+        "record",
+        "As in the author's later code, a neighbour must beat the least scalarized value of the "
+        "whole search (`record=True`).",
+        SCALARIZED,
+        {"record": True},
+    ),
+    Reading(
+        "reduced",
+        "As in the author's later code, the search is a Pareto search on two weighted sums "
+        "(`reduced=2`).",
+        SCALARIZED,
+        {"reduced": 2},
+    ),
 )
 
 

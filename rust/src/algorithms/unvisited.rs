@@ -57,7 +57,7 @@ impl Unvisited {
         neighbourhood: &mut impl Neighbourhood,
         archive: &mut Archive,
         budget: &mut Budget,
-        accept: impl Fn(&[i64]) -> bool,
+        mut accept: impl FnMut(&[i64]) -> bool,
     ) -> Option<usize> {
         let (permutation, costs) = (archive.permutation(member), archive.costs(member));
         if !neighbourhood.move_to(permutation, costs, shelf, &mut |work| budget.spend(work)) {

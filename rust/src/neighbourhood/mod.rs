@@ -27,6 +27,10 @@ pub trait Neighbourhood {
     /// returns false. It may leave out any that the current solution or another neighbour covers.
     fn for_each_neighbour(&mut self, visit: impl FnMut(&[i64], Write) -> bool);
 
+    /// From now on it leaves out only those that the current solution covers. One that never leaves
+    /// out others has nothing to do.
+    fn keep_dominated(&mut self) {}
+
     /// The work of `for_each_neighbour`, without that of `visit`.
     fn scan_effort(&self) -> usize;
 

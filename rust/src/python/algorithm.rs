@@ -8,7 +8,7 @@ use pyo3::prelude::*;
 use super::convert::{flat, narrow};
 use super::problem::PyProblem;
 use super::strategy::{Plugin, built_in};
-use crate::algorithms::paper::{Explore, Scalarized, Search};
+use crate::algorithms::paper::{Explore, Scalarized, Search, Variant};
 use crate::algorithms::{Algorithm, Options, TabuSearch};
 use crate::delta::Backend;
 use crate::problem::Problem;
@@ -78,6 +78,13 @@ fn search(
             "random" => Explore::Random,
             "best" => Explore::Best,
             other => return unknown("order of exploring", other),
+        },
+        variant: if settings.contains("reduced")? {
+            Variant::Reduced(item(&settings, "reduced")?)
+        } else if settings.contains("record")? {
+            Variant::Record
+        } else {
+            Variant::Paper
         },
         weights: match plugin {
             Some(object) => Box::new(Plugin {

@@ -10,6 +10,8 @@ pub struct LocalArchive<N> {
     neighbourhood: N,
     pub members: Archive,
     unvisited: Unvisited,
+    /// How many more members can join before A ∪ A′ may pass the capacity.
+    room: usize,
 }
 
 impl<N: Neighbourhood> LocalArchive<N> {
@@ -18,6 +20,7 @@ impl<N: Neighbourhood> LocalArchive<N> {
             neighbourhood,
             members,
             unvisited: Unvisited::default(),
+            room: 0,
         }
     }
 
@@ -28,6 +31,7 @@ impl<N: Neighbourhood> LocalArchive<N> {
             .neighbourhood
             .evaluate(start, &mut |work| budget.spend(work));
         budget.restarts += 1;
+        self.room = worker.capacity.saturating_sub(worker.archive.len());
         self.members.clear();
         self.unvisited.entries.clear();
         if let Some(member) = self.members.insert(&costs, start) {
@@ -63,15 +67,15 @@ impl<N: Neighbourhood> LocalArchive<N> {
         &mut self,
         worker: &mut Worker<P>,
         entry: Entry,
-        accept: impl Fn(&[i64]) -> bool,
+        accept: impl FnMut(&[i64]) -> bool,
     ) {
         let (members, budget) = (&mut self.members, &mut worker.budget);
         let added = self
             .unvisited
             .explore(entry, &mut self.neighbourhood, members, budget, accept);
-        if added.is_none() {
+        let Some(added) = added else {
             return;
-        }
+        };
         self.unvisited.prune(members);
         budget.count_neighbourhood();
         budget.points = worker.archive.len().max(members.len());
@@ -80,8 +84,25 @@ impl<N: Neighbourhood> LocalArchive<N> {
                 .trace
                 .snapshot(budget.evaluations, &[&worker.archive, members]);
         }
-        if worker.archive.len() + members.len() > worker.capacity {
-            budget.stop(StopReason::Memory);
+        // The front is counted only when it may have passed the capacity. The start may be on it.
+        self.room = self.room.saturating_sub(added);
+        if self.room == 0 {
+            match worker
+                .capacity
+                .checked_sub(worker.archive.len_with(members))
+            {
+                Some(room) => self.room = room,
+                None => budget.stop(StopReason::Memory),
+            }
+        }
+    }
+
+    /// Drops the members that `keep` refuses, once the search is over.
+    pub fn retain(&mut self, mut keep: impl FnMut(&[i64]) -> bool) {
+        let all = self.members.clone();
+        self.members.clear();
+        for (costs, solution) in all.iter().filter(|(costs, _)| keep(costs)) {
+            self.members.insert(costs, solution);
         }
     }
 

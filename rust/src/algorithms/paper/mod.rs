@@ -8,20 +8,23 @@
 mod local_archive;
 #[cfg(test)]
 mod tests;
+mod variants;
 
-use crate::archive::Archive;
+use super::unvisited::Entry;
+use crate::archive::{Archive, Keys};
 use crate::error::Result;
 use crate::neighbourhood::Neighbourhood;
 use crate::restart::{Policy, Space};
 use crate::run::Worker;
 use crate::weights::{Scalarization, Scalarizer, Strategy};
 use local_archive::LocalArchive;
+use variants::{Record, ReducedFront};
 
 /// Algorithm 1: stochastic Pareto local search (SPLS), or with random restarts MPLS.
-fn pareto_local_search(
-    worker: &mut Worker<impl Space>,
+fn pareto_local_search<P>(
+    worker: &mut Worker<P>,
     mut local: LocalArchive<impl Neighbourhood>,
-    mut starts: Starts,
+    mut starts: impl Restarts<P>,
 ) {
     // While the budget lasts, generate a solution s from A.
     while let Some(s) = starts.next(worker) {
@@ -39,21 +42,30 @@ fn pareto_local_search(
 impl Scalarized {
     /// Algorithm 2: adaptive scalarized local search (ASLS), when the weights are `Pursuit`.
     /// Algorithm 5: genetic scalarized local search (GSLS), when they are `Genetic`.
-    fn restarts(
+    fn restarts<P>(
         &mut self,
-        worker: &mut Worker<impl Space>,
+        worker: &mut Worker<P>,
         mut local: LocalArchive<impl Neighbourhood>,
-        mut starts: Starts,
+        mut starts: impl Restarts<P>,
     ) -> Result<()> {
+        let mut earlier = Vec::new();
         // While the budget lasts, generate a solution s from A.
         while let Some(s) = starts.next(worker) {
             let costs = local.reset(worker, &s);
             // 2: select gᵢ in proportion to Pᵢ. 5: generate g′ᵢ using RGA, Algorithm 6.
             let asked = self.weights.ask(&worker.archive, &mut worker.rng);
             let weights = asked.inspect_err(|_| worker.archive.merge(&local.members))?;
-            let g = self.function(&weights, costs, &worker.archive);
+            let g = self.function(&weights, costs.clone(), &worker.archive);
             // A′ ← SLS(s, g)
-            self.scalarized_local_search(worker, &mut local, &g);
+            match self.variant {
+                Variant::Paper => self.scalarized_local_search(worker, &mut local, &g),
+                Variant::Record => self.record_search(worker, &mut local, &g, &costs),
+                Variant::Reduced(k) => {
+                    earlier.push(g);
+                    earlier.drain(..earlier.len().saturating_sub(k));
+                    reduced_search(worker, &mut local, &earlier, &costs);
+                }
+            }
             // A ← A′ ∪ A, less the dominated solutions
             let improved = local.merge(worker, &weights);
             // 2: update the reward, and P ← AP, Algorithm 4.
@@ -71,13 +83,36 @@ impl Scalarized {
         g: &Scalarizer,
     ) {
         // While some s′ ∈ A′ is unvisited
-        while let Some(member) = match self.explore {
-            Explore::Random => local.take_unvisited(worker),
-            Explore::Best => local.take_best(worker, g),
-        } {
+        while let Some(member) = self.take(worker, local, g) {
             // For all s″ ∈ N(s′): if g(s″) < g(s′), add s″ to A′, less the dominated solutions.
             let value = g.value(local.members.costs(member.member));
             local.add_neighbours(worker, member, |costs| g.value(costs) < value);
+        }
+    }
+
+    /// Algorithm 3, where a neighbour must beat the best of the whole search.
+    fn record_search<P>(
+        &self,
+        worker: &mut Worker<P>,
+        local: &mut LocalArchive<impl Neighbourhood>,
+        g: &Scalarizer,
+        start: &[i64],
+    ) {
+        let mut record = Record::new(g, start);
+        while let Some(member) = self.take(worker, local, g) {
+            local.add_neighbours(worker, member, |costs| record.accepts(costs));
+        }
+    }
+
+    fn take<P>(
+        &self,
+        worker: &mut Worker<P>,
+        local: &mut LocalArchive<impl Neighbourhood>,
+        g: &Scalarizer,
+    ) -> Option<Entry> {
+        match self.explore {
+            Explore::Random => local.take_unvisited(worker),
+            Explore::Best => local.take_best(worker, g),
         }
     }
 
@@ -86,8 +121,27 @@ impl Scalarized {
         for (ideal, least) in ideal.iter_mut().zip(archive.bounds().0) {
             *ideal = least.min(*ideal);
         }
-        Scalarizer::new(self.scalarization, weights, &self.units, &ideal)
+        match archive.keys {
+            Keys::Integers => Scalarizer::new(self.scalarization, weights, &self.units, &ideal),
+            Keys::Reals => Scalarizer::of_reals(self.scalarization, weights, &ideal),
+        }
     }
+}
+
+/// Algorithm 1's search, with dominance judged on the values of `functions`.
+fn reduced_search<P>(
+    worker: &mut Worker<P>,
+    local: &mut LocalArchive<impl Neighbourhood>,
+    functions: &[Scalarizer],
+    start: &[i64],
+) {
+    let mut reduced = ReducedFront::new(functions, start);
+    while let Some(member) = local.take_unvisited(worker) {
+        if reduced.holds(local.members.costs(member.member)) {
+            local.add_neighbours(worker, member, |costs| reduced.accepts(costs));
+        }
+    }
+    local.retain(|costs| reduced.holds(costs));
 }
 
 pub enum Search {
@@ -98,6 +152,7 @@ pub enum Search {
 pub struct Scalarized {
     pub scalarization: Scalarization,
     pub explore: Explore,
+    pub variant: Variant,
     pub weights: Box<dyn Strategy>,
     /// What one integer step of each objective is worth: weights apply to the user's costs.
     pub units: Vec<f64>,
@@ -111,14 +166,31 @@ pub enum Explore {
     Best,
 }
 
+/// Which neighbours a scalarized search accepts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Variant {
+    /// Those below the member that is explored.
+    Paper,
+    /// Those below the least value so far.
+    Record,
+    /// Those not dominated in the values of this many functions: the search's own, and those of
+    /// the searches before it.
+    Reduced(usize),
+}
+
 impl Search {
     pub fn run<P: Space>(
         self,
         worker: &mut Worker<P>,
-        neighbourhood: impl Neighbourhood,
-        starts: Starts,
+        mut neighbourhood: impl Neighbourhood,
+        starts: impl Restarts<P>,
     ) -> Result<()> {
-        let members = Archive::new(worker.archive.objectives(), worker.problem.length());
+        if matches!(&self, Self::Scalarized(search) if search.variant == Variant::Record) {
+            // A neighbour sets the record even if a later one dominates it.
+            neighbourhood.keep_dominated();
+        }
+        let mut members = Archive::new(worker.archive.objectives(), worker.problem.length());
+        members.keys = worker.archive.keys;
         let local = LocalArchive::new(neighbourhood, members);
         match self {
             Self::Pareto => pareto_local_search(worker, local, starts),
@@ -129,14 +201,19 @@ impl Search {
 }
 
 /// Where the local searches of a run begin.
+pub trait Restarts<P> {
+    /// `None` once the budget is spent.
+    fn next(&mut self, worker: &mut Worker<P>) -> Option<Vec<u16>>;
+}
+
 pub enum Starts {
     Policy(Policy),
     Once(Option<Vec<u16>>),
 }
 
-impl Starts {
-    /// `None` once the budget is spent. The first always comes, so that no result is empty.
-    fn next(&mut self, worker: &mut Worker<impl Space>) -> Option<Vec<u16>> {
+impl<P: Space> Restarts<P> for Starts {
+    /// The first always comes, so that no result is empty.
+    fn next(&mut self, worker: &mut Worker<P>) -> Option<Vec<u16>> {
         let done = worker.budget.restarts;
         match self {
             Self::Once(start) => start.take(),

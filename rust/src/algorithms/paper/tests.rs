@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use proptest::prelude::*;
 
-use super::{Explore, Scalarized, Search};
+use super::{Explore, Scalarized, Search, Variant};
 use crate::algorithms::{Algorithm, Options, solve};
 use crate::archive::Archive;
 use crate::delta::Backend;
@@ -160,6 +160,7 @@ fn scalarized(set: &[Vec<f64>], tchebycheff: bool, explore: Explore) -> Search {
             Scalarization::Linear
         },
         explore,
+        variant: Variant::Paper,
         weights: Box::new(Uniform::new(set).unwrap()),
         units: vec![1.0; set[0].len()],
     })

@@ -180,6 +180,10 @@ impl Neighbourhood for Explorer<'_> {
         );
     }
 
+    fn keep_dominated(&mut self) {
+        self.shortlist.keeps_dominated = true;
+    }
+
     fn scan_effort(&self) -> usize {
         self.effort / 2
     }

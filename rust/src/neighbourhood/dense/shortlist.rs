@@ -11,6 +11,8 @@ pub struct Shortlist {
     below: [Moves; 2],
     /// The list, row by row.
     rows: Vec<u64>,
+    /// Whether those that another neighbour dominates stay on the list.
+    pub keeps_dominated: bool,
 }
 
 impl Shortlist {
@@ -23,6 +25,7 @@ impl Shortlist {
             contenders: useful.clone(),
             below: [useful.clone(), useful.clone()],
             rows: vec![0; triangle.active * triangle.stride().div_ceil(64)],
+            keeps_dominated: false,
         }
     }
 
@@ -30,7 +33,7 @@ impl Shortlist {
         let Landscape {
             triangle, useful, ..
         } = landscape;
-        let nadir = nadir(landscape, tables);
+        let nadir = nadir(landscape, tables).filter(|_| !self.keeps_dominated);
         self.gains.bits_mut().fill(0);
         self.contenders.bits_mut().copy_from_slice(useful.bits());
         for (objective, table) in tables.iter().enumerate() {
