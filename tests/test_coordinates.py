@@ -179,6 +179,14 @@ def test_a_large_problem_makes_no_full_matrix():
         mqap.solve(problem, start=np.arange(1, N))
 
 
+@pytest.mark.parametrize("metric", ["manhattan", "euclidean"])
+def test_deltas_need_only_the_occupied_locations(metric):
+    problem = chain(flows=F, linear=sparse.eye(3, N, 7), metric=metric, current=None)
+    p = np.array([N - 1, 7, 9])
+    changed = problem.evaluate([p[[1, 0, 2]], p[[2, 1, 0]], p[[0, 2, 1]]]) - problem.evaluate(p)
+    assert problem.deltas(p)[0][np.triu_indices(3, 1)] == pytest.approx(changed[:, 0])
+
+
 def test_a_large_checksum_covers_the_numbers_but_not_their_form():
     xy = np.indices((2500, 2)).reshape(2, -1).T
     linear = sparse.eye(3, 5000)

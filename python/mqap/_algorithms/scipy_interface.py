@@ -210,7 +210,7 @@ class _Matching:
         exchanged = np.count_nonzero(self._exact[1]) < np.count_nonzero(self._exact[0])
         turned = np.argsort if exchanged else np.array
         problem, seed = self._problem(-1 if exchanged else 1), checks.seed_of(rng)
-        if self.free <= _MOST_ENUMERATED and self.size <= _MOST_ON_A_SMALL_BUDGET:
+        if self.free <= _MOST_ENUMERATED:
             results = [solve(problem, "Exhaustive", seed=seed)]
         else:
             if not budget and self.size <= _MOST_ON_A_SMALL_BUDGET:

@@ -239,12 +239,17 @@ class Problem:
 
     def deltas(self, permutation: Layout) -> NDArray[Any]:
         """(m, k, k): how each cost changes when two facilities exchange their locations."""
-        require_dense("deltas", (self.n_locations,) * 2, "use evaluate")
+        k = self.n_facilities
+        require_dense("deltas", (k, k), "use evaluate")
         assignment = self._layout(permutation, "permutation")
+        native = self._native
+        if k < self.n_locations:  # Spare locations play no part, but the core would table them.
+            distances, linear = self._terms.among(assignment)
+            native = _core.Problem(distances, self.flows, linear, None, (None, None, None))
+            assignment = np.arange(k, dtype=np.int64)
         if self.is_integer:
-            k = self.n_facilities
-            return np.ascontiguousarray(self._native.deltas_after(assignment, [])[:, :k, :k])
-        return self._native.real_deltas(assignment)
+            return native.deltas_after(assignment, [])
+        return native.real_deltas(assignment)
 
     def assignment(self, layout: Layout) -> NDArray[np.int64]:
         """A checked (k,) array from locations, a mapping facility -> location, or a `Solution`.

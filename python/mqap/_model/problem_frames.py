@@ -1,6 +1,7 @@
 """`Problem` reads frames by position, so their labels must not say otherwise."""
 
 import numbers
+import re
 import sys
 import warnings
 from collections.abc import Iterator, Mapping
@@ -23,10 +24,14 @@ _ADVICE = "Problem goes by position, and mqap.read_tables matches rows and colum
 
 @dataclass(frozen=True)
 class _Axis:
-    argument: str
-    place: str
+    frame: str
+    side: str
     labels: list[Any]
     is_named: bool
+
+    @property
+    def place(self) -> str:
+        return f"the {self.side} of {self.frame}"
 
     @property
     def texts(self) -> list[str]:
@@ -79,7 +84,7 @@ def _axes(arguments: Mapping[str, Any], kind: str) -> Iterator[_Axis]:
             for side, its_kind, axis in zip(("rows", "columns"), kinds, axes, strict=False):
                 if its_kind == kind:
                     named = getattr(axis, "name", None) is not None
-                    yield _Axis(argument, f"the {side} of {what}", list(axis), named)
+                    yield _Axis(what, side, list(axis), named)
 
 
 def _doubt(reference: _Axis, other: _Axis) -> str | None:
@@ -87,7 +92,7 @@ def _doubt(reference: _Axis, other: _Axis) -> str | None:
     both = f"{reference.place} and {other.place}"
     ours, theirs = reference.texts, other.texts
     counted = reference.only_counts or other.only_counts
-    if set(ours) == set(theirs) and (not counted or reference.argument == other.argument):
+    if set(ours) == set(theirs) and (not counted or reference.frame == other.frame):
         raise ValueError(f"{both} list the same labels in different orders. {_ADVICE}")
     if counted and set(reference.labels).isdisjoint(other.labels):
         return None
@@ -103,4 +108,17 @@ def _doubt(reference: _Axis, other: _Axis) -> str | None:
             f"{both} have different labels: {moved[0]!r} is at position {moved[1]} in one and "
             f"{moved[2]} in the other. {_ADVICE}"
         )
-    return f"{both} have different labels, such as {pairs[0][1]!r} and {pairs[0][2]!r}"
+    unlike = [(a, b) for _, a, b in pairs if not _may_be_one_name(a, b)]
+    first, second = unlike[0] if unlike else pairs[0][1:]
+    doubt = f"{both} have different labels, such as {first!r} and {second!r}"
+    # A pivot table leaves out the row of whatever sends nothing, and likewise with columns.
+    is_pivot = len(pairs) < len(ours) or (reference.is_named and other.is_named)
+    if unlike and is_pivot and not counted and reference.frame == other.frame:
+        raise ValueError(f"{doubt}. {_ADVICE}")
+    return doubt
+
+
+def _may_be_one_name(first: str, second: str) -> bool:
+    """Whether they differ only in case or punctuation, or one is the other cut short."""
+    short, full = sorted((re.sub(r"\W", "", text.casefold()) for text in (first, second)), key=len)
+    return full.startswith(short) and not full[len(short) :].isdigit()

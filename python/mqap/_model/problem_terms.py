@@ -101,6 +101,10 @@ class Terms(ABC):
     def flow_entries(self, objective: int) -> Triples: ...
 
     @abstractmethod
+    def among(self, locations: NDArray[np.int64]) -> tuple[NDArray[Any], NDArray[Any] | None]:
+        """For r locations alone, the (1 or m, r, r) distances and the (m, k, r) linear costs."""
+
+    @abstractmethod
     def magnitude(self, objective: int, assignment: NDArray[np.int64]) -> float:
         """The sum of the absolute values of a cost's terms."""
 
@@ -173,6 +177,10 @@ class Matrices(Terms):
     def flow_entries(self, objective: int) -> Triples:
         return canonical(self.flows[objective], "flows")
 
+    def among(self, locations: NDArray[np.int64]) -> tuple[NDArray[Any], NDArray[Any] | None]:
+        distances = self.distances.reshape(-1, self.n, self.n)[:, locations[:, None], locations]
+        return distances, None if self.linear is None else self.linear[:, :, locations]
+
     def magnitude(self, objective: int, assignment: NDArray[np.int64]) -> float:
         distances = self.distances[objective] if self.distances.ndim == 3 else self.distances
         total = np.abs(self.flows[objective] * distances[np.ix_(assignment, assignment)]).sum()
@@ -242,6 +250,13 @@ class Coordinates(Terms):
         if not all(isinstance(matrix, np.ndarray) for matrix in self._linear):
             require_dense("linear", (self.k, self.n), "the costs were given as sparse ones")
         return self._stacked(self._blocks(self._linear, self.n), (self.m, self.k, self.n))
+
+    def among(self, locations: NDArray[np.int64]) -> tuple[NDArray[Any], NDArray[Any] | None]:
+        distances = self._lengths(locations[:, None], locations)[None]
+        if not self.has_linear:
+            return distances, None
+        blocks = (block[:, locations] for block in self._blocks(self._linear, self.n))
+        return distances, self._stacked(blocks, (self.m, self.k, len(locations)))
 
     def magnitude(self, objective: int, assignment: NDArray[np.int64]) -> float:
         flow, linear = self._flows[objective], self._linear[objective]
