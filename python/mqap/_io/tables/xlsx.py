@@ -6,9 +6,11 @@ import warnings
 import zipfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 from mqap._io.tables.grid import Grid, without_blank_rows
 from mqap._io.tables.xlsx_check import WIDEST_MATRIX, Area, Package, column_letters
+from mqap._io.tables.xlsx_formulas import Cells, Formulas
 from mqap._support.doubts import InputWarning
 from mqap._support.extras import require
 
@@ -57,12 +59,13 @@ class Workbook:
             sheet = self._book.get_sheet_by_name(title)
             cells, merged = sheet.to_python(), sheet.merged_cell_ranges or ()
         top, left = sheet.start or (0, 0)
+        cell = _lookup(cells, top, left, findings.formulas)
 
-        def cell(row: int, column: int) -> object:
-            inside = 0 < row - top <= len(cells) and 0 <= column - left < len(cells[0])
-            return cells[row - top - 1][column - left] if inside else ""
+        @cache
+        def cells_of(other: str | None) -> Cells:
+            return cell if other in (None, title) else self._cells_for_formulas(str(other))
 
-        if doubt := findings.formulas.doubt(cell, self._package.calculated):
+        if doubt := findings.formulas.doubt(cells_of, self._package.calculated):
             warnings.warn(doubt, InputWarning, stacklevel=2)
         for (row, column), _ in merged:
             is_read = within is None or (row + 1 in within[0] and column in within[1])
@@ -76,6 +79,16 @@ class Workbook:
         grid.hidden_rows, grid.hidden_columns = findings.hidden_rows, findings.hidden_columns
         return grid
 
+    def _cells_for_formulas(self, title: str) -> Cells:
+        """A sheet that is only referred to is not refused; at worst its cells are unknown."""
+        nowhere = (range(0), range(0))
+        with contextlib.suppress(ValueError), self._damage_named():
+            findings = self._package.check(title, self.source, WIDEST_MATRIX + 1, nowhere)
+            sheet = self._book.get_sheet_by_name(title)
+            top, left = sheet.start or (0, 0)
+            return _lookup(sheet.to_python(), top, left, findings.formulas)
+        return lambda row, column: None
+
     @contextlib.contextmanager
     def _damage_named(self) -> Iterator[None]:
         """Damage shows as many kinds of error, and as a panic, which is no `Exception`."""
@@ -87,3 +100,13 @@ class Workbook:
             if isinstance(error, ValueError) and str(error).startswith(self.source):
                 raise
             raise ValueError(f"{self.source} is damaged, or is no workbook ({error})") from error
+
+
+def _lookup(rows: list[list[object]], top: int, left: int, formulas: Formulas) -> Cells:
+    def cell(row: int, column: int) -> object:
+        if formulas.unchecked and f"{column_letters(column)}{row}" in formulas.unchecked:
+            return None
+        inside = 0 < row - top <= len(rows) and 0 <= column - left < len(rows[0])
+        return rows[row - top - 1][column - left] if inside else ""
+
+    return cell

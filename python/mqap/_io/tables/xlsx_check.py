@@ -14,7 +14,13 @@ from functools import partial
 from xml.etree import ElementTree
 
 from mqap import _core
-from mqap._io.tables.xlsx_formulas import Calculated, Formulas, column_number, not_calculated
+from mqap._io.tables.xlsx_formulas import (
+    Calculated,
+    Formulas,
+    column_number,
+    is_blank,
+    not_calculated,
+)
 
 WIDEST_MATRIX = 4096
 Area = tuple[range, range]  # 1-based rows and 0-based columns.
@@ -205,9 +211,14 @@ def _check_area(columns: set[int], rows: set[int], cells: int, place: str) -> No
         raise ValueError(f"{_too_large(place, fact)}; delete what lies outside the table")
 
 
-def _cell_place(place: str, attributes: bytes) -> str:
+def _address(attributes: bytes) -> str:
     reference = _REFERENCE.search(attributes)
-    return f"{place}, cell {b''.join(reference.groups()).decode()}" if reference else place
+    return b"".join(reference.groups()).decode().upper() if reference else ""
+
+
+def _cell_place(place: str, attributes: bytes) -> str:
+    address = _address(attributes)
+    return f"{place}, cell {address}" if address else place
 
 
 def _is_inside(attributes: bytes, area: Area | None) -> bool:
@@ -223,7 +234,11 @@ def _check_values(chunk: bytes, place: str, within: Area | None, formulas: Formu
             raise ValueError(f"{_cell_place(place, attributes)}: the error {text} is no value")
     found = _FORMULA.findall(chunk) if b"<f" in chunk else ()
     for attributes, formula, empty, opened, value, inline in found:
-        if inline or not _is_inside(attributes, within):
+        if inline:
+            continue
+        if not _is_inside(attributes, within):
+            if is_blank(value):
+                formulas.unchecked.add(_address(attributes))
             continue
         # Text may be empty on purpose, but then it is stored as such.
         if not (value.strip() or ((empty or opened) and _TEXT_RESULT.search(attributes))):
