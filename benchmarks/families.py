@@ -28,7 +28,9 @@ class Layout:
         return int(edges.data @ abs(at[edges.row] - at[edges.col]).sum(axis=1))
 
     def distances(self) -> Integers:
-        return sum(abs(axis[:, None] - axis) for axis in self.places.T)
+        """Row by row, so that no temporary array counts toward a peak of memory."""
+        rows = (abs(self.places - place).sum(axis=1) for place in self.places)
+        return np.fromiter(rows, (np.int64, len(self.places)), len(self.places))
 
     def as_matrices(self) -> mqap.Problem:
         return mqap.Problem(self.distances(), self.flows)

@@ -17,7 +17,8 @@ import common
 import mqap
 from common import Table, heading, verdict
 
-MEAN_GAP, LARGEST_GAP = 0.0005, 0.01
+MEAN_GAP, LARGEST_GAP = 0.0003, 0.01
+SMALLER_GAPS = {"tai150b": 0.001}
 SHORTCUTS = (1 / 64, 1 / 8)
 
 
@@ -102,15 +103,33 @@ def gap_table(names: Sequence[str], group: Group, options: Namespace) -> None:
     gaps = []
     for name, runs in scores(names, group, options):
         gaps.append(median(score.figure for score in runs))
+        largest = SMALLER_GAPS.get(name, LARGEST_GAP)
         table.row(
             name,
             f"{median(score.seconds for score in runs):.2f}",
             f"{sum(score.figure <= 0 for score in runs)} of {len(runs)}",
             f"{gaps[-1]:.3%}",
-            verdict(f"{LARGEST_GAP:.0%}", gaps[-1] <= LARGEST_GAP),
+            verdict(f"{largest:.1%}", gaps[-1] <= largest),
         )
     target = verdict(f"{MEAN_GAP:.2%}", mean(gaps) <= MEAN_GAP)
     table.row(f"mean of {len(gaps)}", "", "", f"{mean(gaps):.3%}", target)
+
+
+def measure(group: Group, options: Namespace) -> None:
+    stems = sorted(path.stem for path in common.DATA.glob(f"*/{group.pattern}"))
+    names = [name for name in stems if common.is_chosen(name, options)]
+    if not names:
+        return
+    heading(
+        group.title,
+        f"`{options.algorithm}` for {'at most ' * options.shortcut}"
+        f"{group.seconds * options.scale:g} s with threads={group.threads}; "
+        f"{options.seeds} seeds from {options.first_seed}.",
+    )
+    if group.coverage is None:
+        gap_table(names, group, options)
+    else:
+        coverage_table(names, group, group.coverage, options)
 
 
 def main() -> None:
@@ -129,21 +148,8 @@ def main() -> None:
     if not common.best_known_costs():
         sys.exit(f"{common.DATA} does not hold the public data; set MQAP_DATA to its directory")
     common.print_machine()
-    for group in map(GROUPS.__getitem__, options.sections):
-        stems = sorted(path.stem for path in common.DATA.glob(f"*/{group.pattern}"))
-        names = [name for name in stems if common.is_chosen(name, options)]
-        if not names:
-            continue
-        heading(
-            group.title,
-            f"`{options.algorithm}` for {'at most ' * options.shortcut}"
-            f"{group.seconds * options.scale:g} s with threads={group.threads}; "
-            f"{options.seeds} seeds from {options.first_seed}.",
-        )
-        if group.coverage is None:
-            gap_table(names, group, options)
-        else:
-            coverage_table(names, group, group.coverage, options)
+    for section in options.sections:
+        measure(GROUPS[section], options)
 
 
 if __name__ == "__main__":

@@ -1,12 +1,14 @@
 """Measure the default algorithm on sparse and geometric problems, beside two rivals.
 
-python benchmarks/structure.py --jobs 2 --shortcut
+python benchmarks/structure.py --jobs 2 --shortcut --keep-rivals rivals/
 python benchmarks/structure.py families graphs --rows mesh c1y --seeds 3 --rival-seeds 0
 
 The rivals get the same time: the baseline of anneal.py, and scipy's `quadratic_assignment`.
+The last sections repeat those of quality.py, to show that dense problems have lost nothing.
 It needs a C++ compiler, and for some sections the public data (see MQAP_DATA).
 """
 
+import json
 import tempfile
 import time
 from argparse import Namespace
@@ -25,13 +27,15 @@ from numpy.typing import NDArray
 import common
 import families
 import mqap
+import quality
 import rivals
+import workloads
 from anneal import Annealer
 from common import Table, heading, in_processes, is_chosen, verdict
 from families import Layout, dense, geometric, mesh
+from textbook import Textbook
 
 DATA = common.DATA / "structured"
-SHORTCUTS = (1 / 64, 1 / 8)
 SCIPY_LOCATIONS = 1100  # Above this, one of its steps takes longer than the whole run may.
 
 
@@ -106,7 +110,7 @@ def instance(row: Row) -> Instance:
 
 
 def hybrid(case: Instance, seconds: float, seed: int, options: Namespace) -> int:
-    for share in (*SHORTCUTS, 1) if options.shortcut and case.best else (1,):
+    for share in (*quality.SHORTCUTS, 1) if options.shortcut and case.best else (1,):
         cost = int(mqap.solve(case.problem, seconds=seconds * share, seed=seed).objectives[0, 0])
         if case.best and cost <= case.best:
             break
@@ -160,9 +164,26 @@ def seeds(options: Namespace, count: int | None = None) -> range:
     return range(first, first + (options.seeds if count is None else count))
 
 
+def rival_runs(name: str, task: Callable[..., Any], options: Namespace) -> list[Any]:
+    return [
+        partial(kept, f"{name} scale={options.scale:g} seed={seed}", task, seed, options)
+        for seed in seeds(options, options.rival_seeds)
+    ]
+
+
+def kept(name: str, task: Callable[..., Any], seed: int, options: Namespace) -> Any:
+    """A rival's figures, from an earlier call if that kept them."""
+    path = options.keep_rivals / f"{name}.json"
+    if not path.exists():
+        path.write_text(json.dumps(task(seed, options)))
+    return json.loads(path.read_text())
+
+
 def runs(solver: Callable[..., int | None], row: Row, options: Namespace) -> list[Any]:
-    count = None if solver is hybrid else options.rival_seeds
-    return [partial(run, solver, row, seed, options) for seed in seeds(options, count)]
+    if solver is hybrid:
+        return [partial(run, solver, row, seed, options) for seed in seeds(options)]
+    name = f"{solver.__name__} {row.name} {row.seconds:g}s"
+    return rival_runs(name, partial(run, solver, row), options)
 
 
 def gap(figures: Any) -> float:
@@ -208,10 +229,9 @@ def known_costs(section: str, options: Namespace) -> None:
 
 
 def in_new_processes(tasks: Sequence[Callable[[], Any]], options: Namespace) -> NDArray[Any]:
-    """The medians of the tasks' figures. Each has a process, and so a peak, of its own."""
+    """Each task's figures. It has a process, and so a peak of memory, of its own."""
     with ThreadPoolExecutor(options.jobs) as pool:
-        figures = list(pool.map(lambda task: list(in_processes(call, [task], 1)), tasks))
-    return np.asarray(np.median(figures, axis=(0, 1)))
+        return np.concatenate(list(pool.map(lambda t: list(in_processes(call, [t], 1)), tasks)))
 
 
 def mesh_run(shape: tuple[int, int], seconds: float | None, seed: int) -> tuple[float, ...]:
@@ -242,7 +262,7 @@ def large_mesh(options: Namespace) -> None:
     heading("A large mesh", f"200 × 200, given as coordinates, for {seconds:g} s.")
     table = Table("gap", "target", "seconds until 5%", "peak, GB", "target")
     tasks = [partial(mesh_run, (200, 200), seconds, seed) for seed in seeds(options)]
-    figure, until, _, peak, _ = in_new_processes(tasks, options)
+    figure, until, _, peak, _ = np.median(in_new_processes(tasks, options), axis=0)
     near, small = verdict("5%", figure <= 0.05), verdict("1", peak <= 1e9)
     table.row(f"{figure:.2%}", near, f"{until:.2f}", f"{peak / 1e9:.2f}", small)
 
@@ -257,7 +277,7 @@ def scaling(options: Namespace) -> None:
     figures = []
     for shape in ((50, 80), (200, 200)):
         tasks = [partial(mesh_run, shape, None, seed) for seed in seeds(options)]
-        figure, until, taken, _, growth = in_new_processes(tasks, options)
+        figure, until, taken, _, growth = np.median(in_new_processes(tasks, options), axis=0)
         figures.append(np.array([until, taken, growth / 1e6]))
         table.row(f"{np.prod(shape):,}", f"{figure:.2%}", *(f"{x:.2f}" for x in figures[-1]))
     ratios = figures[1] / figures[0]
@@ -275,11 +295,11 @@ def hybrid_front(shape: tuple[int, int], seed: int, options: Namespace) -> NDArr
     return mqap.solve(problem, seconds=10 * options.scale, seed=seed).objectives
 
 
-def baseline_front(shape: tuple[int, int], seed: int, options: Namespace) -> NDArray[Any]:
+def baseline_front(shape: tuple[int, int], seed: int, options: Namespace) -> list[Any]:
     first, second = two_flows(shape)
     sums = (Layout(first.places, w * first.flows + (4 - w) * second.flows) for w in range(5))
     found = (options.annealer.place(layout, 2 * options.scale, seed) for layout in sums)
-    return np.array([(first.cost(assignment), second.cost(assignment)) for assignment in found])
+    return [(first.cost(assignment), second.cost(assignment)) for assignment in found]
 
 
 def fronts(options: Namespace) -> None:
@@ -293,13 +313,12 @@ def fronts(options: Namespace) -> None:
         if not is_chosen(name := f"geometric {shape[0]}x{shape[1]}", options):
             continue
         tasks = [partial(hybrid_front, shape, seed, options) for seed in seeds(options)]
-        rival_seeds = seeds(options, options.rival_seeds)
-        tasks += [partial(baseline_front, shape, seed, options) for seed in rival_seeds]
-        found = list(in_processes(call, tasks, options.jobs))
+        tasks += rival_runs(f"front {name}", partial(baseline_front, shape), options)
+        found = list(map(np.array, in_processes(call, tasks, options.jobs)))
         sides = found[: options.seeds], found[options.seeds :]
         least = [np.median([front.min(axis=0) for front in side], axis=0) for side in sides if side]
         cells = ["-"] * 4
-        if rival_seeds:
+        if options.rival_seeds:
             scale = mqap.indicators.Normalisation.of(found)
             ours, theirs = (median(map(scale.hypervolume, side)) for side in sides)
             ends = least[0] / least[1]
@@ -347,39 +366,70 @@ def offsets(options: Namespace) -> None:
         found = list(in_processes(call, tasks, options.jobs))
         scale = mqap.indicators.Normalisation.of(found[: options.seeds])
         volumes = np.reshape([scale.hypervolume(front) for front in found], (len(names), -1))
-        kept = np.median(volumes[1:], axis=1) / np.median(volumes[0])
-        target = verdict("0.97", kept.min() >= 0.97)
-        table.row(algorithm, *(f"{share:.3f}" for share in kept), target)
+        shares = np.median(volumes[1:], axis=1) / np.median(volumes[0])
+        target = verdict("0.97", shares.min() >= 0.97)
+        table.row(algorithm, *(f"{share:.3f}" for share in shares), target)
 
 
-def default_run(layout: Callable[[], Layout], facilities: int, seed: int) -> tuple[float, ...]:
-    """Seconds, evaluations, the cost as a share of a random layout's, and the peak of memory."""
-    made, began = layout(), time.perf_counter()
-    problem = mqap.Problem(made.distances(), made.flows[:facilities, :facilities])
-    result = mqap.solve(problem, seed=seed)
-    taken, peak = time.perf_counter() - began, common.process_bytes("VmHWM")
-    average = made.flows[:facilities, :facilities].sum() * problem.distances.mean()
-    return taken, result.evaluations, result.objectives[0, 0] / average, peak
+def default_run(source: Callable[[], Layout], form: str, seed: int) -> tuple[float, ...]:
+    """Seconds, evaluations, the cost over a random layout's, the gap, and the growth of memory."""
+    layout = source()
+    if form == "matrices":
+        build = partial(mqap.Problem, layout.distances(), layout.flows)
+    else:
+        build = layout.as_coordinates
+    before, began = common.process_bytes("VmRSS"), time.perf_counter()
+    result = mqap.solve(build(), seed=seed)
+    taken, growth = time.perf_counter() - began, common.process_bytes("VmHWM") - before
+    ends = np.random.default_rng(0).choice(layout.places, (2, 100_000))
+    cost, average = result.objectives[0, 0], abs(ends[0] - ends[1]).sum(axis=1).mean()
+    share = cost / (layout.flows.sum() * average)
+    return taken, result.evaluations, share, gap((cost, layout.optimum or np.nan)), growth
 
 
-def few_flows() -> Layout:
-    return Layout(families.grid(64, 64), dense((3, 4)).flows)
+def few_flows(shape: tuple[int, int]) -> Layout:
+    """Twelve facilities."""
+    return Layout(families.grid(*shape), dense((3, 4)).flows)
 
 
 def default_budget(options: Namespace) -> None:
     heading(
-        "The default budget on 4,096 locations",
-        "`mqap.solve(problem)` on matrices over 64 × 64, in a new process, from one seed. The time "
-        "and the peak include building the problem.",
+        "The default budget at the limits",
+        "`mqap.solve(problem)` in a new process, from one seed. The time and the growth of memory "
+        "include building the problem.",
     )
-    table = Table("flows", "seconds", "evaluations", "share of a random cost", "peak, GB", "target")
-    rows = {f.__name__: (partial(f, (64, 64)), 4096) for f in (mesh, geometric, dense)}
-    for name, (layout, facilities) in {**rows, "12 facilities": (few_flows, 12)}.items():
-        if is_chosen(name, options):
-            task = partial(default_run, layout, facilities, options.first_seed)
-            taken, evaluations, share, peak = in_new_processes([task], options)
-            cells = f"{taken:.1f}", f"{evaluations:.1e}", f"{share:.4f}", f"{peak / 1e9:.2f}"
-            table.row(name, *cells, verdict("60 s", taken <= 60 and evaluations > 0))
+    table = Table(
+        "instance", "given as", "seconds", "evaluations", "of a random cost", "gap", "MB", "target"
+    )
+    rows = [(family, (64, 64), "matrices") for family in (mesh, geometric, dense, few_flows)]
+    rows += [(few_flows, (64, 64), "coordinates")]
+    rows += [(family, (255, 257), "coordinates") for family in (mesh, geometric, few_flows)]
+    named = [(generated(family, *shape, seconds=60), form) for family, shape, form in rows]
+    if not (named := [(row, form) for row, form in named if is_chosen(row.name, options)]):
+        return
+    tasks = [partial(default_run, row.source, form, options.first_seed) for row, form in named]
+    for (row, form), figures in zip(named, in_new_processes(tasks, options), strict=True):
+        taken, evaluations, share, above, growth = figures
+        cells = [f"{taken:.1f}", f"{evaluations:.1e}", f"{share:.4f}"]
+        cells += ["-" if np.isnan(above) else f"{above:.2%}", f"{growth / 1e6:,.0f}"]
+        table.row(row.name, form, *cells, verdict("60 s", taken <= 60 and evaluations > 0))
+
+
+def tabu_iteration(options: Namespace) -> None:
+    heading("A tabu iteration", "Through `mqap.solve`, alternating with benchmarks/textbook.c.")
+    table = Table("instance", "textbook, µs", "mqap, µs", "ratio", "target")
+    problem, seconds = workloads.qaplib("tai100a"), 0.5 * options.scale
+    with tempfile.TemporaryDirectory() as directory:
+        textbook = Textbook(Path(directory))
+        theirs, ours = workloads.alternate(
+            options.seeds,
+            lambda _: textbook.iteration_seconds(problem, seconds),
+            lambda seed: workloads.neighbourhood_seconds(
+                problem, "TabuSearch", seconds=seconds, seed=seed
+            ),
+        )
+    figures = f"{theirs * 1e6:.1f}", f"{ours * 1e6:.2f}", f"{theirs / ours:.1f}"
+    table.row(problem.name, *figures, verdict("67", theirs / ours >= 67))
 
 
 SECTIONS: dict[str, Callable[[Namespace], None]] = {
@@ -390,6 +440,8 @@ SECTIONS: dict[str, Callable[[Namespace], None]] = {
     "fronts": fronts,
     "offsets": offsets,
     "default": default_budget,
+    "tabu": tabu_iteration,
+    **{section: partial(quality.measure, group) for section, group in quality.GROUPS.items()},
 }
 
 
@@ -409,10 +461,16 @@ def main() -> None:
         action="store_true",
         help="try 1/64 and 1/8 of the time first, and stop if that reaches the best-known cost",
     )
+    parser.add_argument(
+        "--keep-rivals", type=Path, metavar="DIR", help="store the rivals' runs, and reuse them"
+    )
+    parser.set_defaults(algorithm="Hybrid")
     options = parser.parse_args()
     common.print_machine()
     print(f"Medians of {options.seeds} seeds, and of {options.rival_seeds} for each rival.")
     with tempfile.TemporaryDirectory() as directory:
+        options.keep_rivals = options.keep_rivals or Path(directory)
+        options.keep_rivals.mkdir(parents=True, exist_ok=True)
         options.annealer = Annealer(Path(directory)) if options.rival_seeds else None
         for section in options.sections:
             SECTIONS[section](options)
