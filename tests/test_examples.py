@@ -61,6 +61,12 @@ def test_keyboard(capsys):
     assert changes["english"] < 0 and changes["german"] < 0
 
 
+def test_process_mapping(tmp_path):
+    hops = run("process_mapping.py")["main"](10, tmp_path / "map.png", evaluations=10**7)
+    assert 1 <= hops["Mapped by mqap"] < 0.7 * hops["In order of rank"]
+    assert (tmp_path / "map.png").read_bytes().startswith(b"\x89PNG")
+
+
 def test_custom_strategy():
     own, built_in = run("custom_strategy.py")["results"].values()
     assert own.restarts == built_in.restarts == 300
