@@ -103,8 +103,8 @@ def friedman_p(blocks: Sequence[Ranks]) -> tuple[float, str]:
         statistic = (columns - 1) * spread / (ranks**2).sum()
         return float(scipy_stats().chi2.sf(statistic, columns - 1)), LARGE_SAMPLE
     random = _random()
-    sums = sum(block[random.random_sample((DRAWS, columns)).argsort()] for block in ranks)
-    return _sampled_p(_spread(sums) >= spread), SAMPLED
+    drawn = sum(block[random.random_sample((DRAWS, columns)).argsort()] for block in ranks)
+    return _sampled_p(_spread(drawn) >= spread), SAMPLED
 
 
 def _spread(sums: Any) -> NDArray[np.int64]:
