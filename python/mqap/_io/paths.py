@@ -21,9 +21,11 @@ def expanded(path: PathLike) -> Path:
 def same_file(first: PathLike, second: PathLike) -> bool:
     """Whether two paths name one file, or will once it is written."""
     one, other = expanded(first), expanded(second)
-    with contextlib.suppress(OSError):
-        return one.samefile(other)
-    one, other = Path(os.path.realpath(one)), Path(os.path.realpath(other))
+    resolved = Path(os.path.realpath(one)), Path(os.path.realpath(other))
+    for pair in ((one, other), resolved):  # A path may lead through a folder that is missing.
+        with contextlib.suppress(OSError):
+            return os.path.samefile(*pair)
+    one, other = resolved
     if one == other:
         return True
     if _folded(one.name) != _folded(other.name) or not same_file(one.parent, other.parent):

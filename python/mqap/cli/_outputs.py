@@ -3,6 +3,7 @@
 import io
 import os
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import accumulate
 from pathlib import Path
 
 from mqap._io.atomic import check_writable, write_atomic
@@ -38,13 +39,14 @@ def check_start(path: str, start: Listing, fronts: Sequence[str], layout: str | 
 
 
 def _files(values: Iterable[object]) -> Iterator[str]:
-    """The files among option values, which may be repeated or have the form NAME=FILE."""
+    """The files among option values, which may be repeated or have the form NAME=FILE#SHEET."""
     for value in values:
         if isinstance(value, tuple | list):
             yield from _files(value)
         elif isinstance(value, str | Path):
-            spellings = (str(value), str(value).partition("=")[2])
-            yield from (path for path in spellings if os.path.isfile(expanded(path)))
+            for text in (str(value), str(value).partition("=")[2]):
+                spellings = accumulate(text.split("#"), "{}#{}".format)
+                yield from (path for path in spellings if os.path.isfile(expanded(path)))
 
 
 def check_plot(path: str) -> None:
