@@ -128,6 +128,7 @@ def test_limits_are_refused_before_the_file_is_taken_in(tmp_path, header, messag
         tracemalloc.stop()
 
 
+@pytest.mark.filterwarnings("ignore:.*linear costs")
 def test_a_long_file_is_read_in_pieces(read, monkeypatch):
     monkeypatch.setattr(numbers, "_CHUNK", 50)
     matrices = np.random.default_rng(0).integers(0, 1000, (3, 20, 20)).tolist()

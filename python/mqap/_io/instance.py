@@ -166,6 +166,7 @@ def _account(header: _Header, body: Body, roles: list[str] | None) -> tuple[list
     """Notes on what was assumed or left unused, and doubts where that may be wrong."""
     notes, doubts = [], []
     count = len(body.matrices)
+    states_objectives = count > 2 and not roles and header.stated == (count - 1,)
     if roles:
         notes.append(f"the matrices are read as {', '.join(roles)}")
     elif header.objectives is None and count > 2:
@@ -179,7 +180,7 @@ def _account(header: _Header, body: Body, roles: list[str] | None) -> tuple[list
             else "For another order, or linear costs, give matrices= (--matrices)"
         )
         sign = sign_of_linear_costs(body.matrices)
-        if header.stated == (count - 1,):  # Then it is the number of objectives.
+        if states_objectives:
             sign = None
         elif body.optimum is not None or (header.stated and count == 3):
             sign = sign or "the file states a single optimum"
@@ -189,7 +190,9 @@ def _account(header: _Header, body: Body, roles: list[str] | None) -> tuple[list
             )
         else:
             notes.append(f"{reading}. {offer}")
-    if header.stated:
+    if states_objectives:
+        notes.append(f"{count - 1} after the size is taken for the number of objectives")
+    elif header.stated:
         shown = " ".join(map(str, header.stated))
         notes.append(f"{shown} after the size is not used; files state an optimum or a bound there")
     if body.optimum is not None:

@@ -44,11 +44,18 @@ def divide(numbers: NDArray[Any], text: str, n: int, count: int) -> Body | None:
     widths = [len(line.split()) for line in text.strip().split("\n")]
     first, last = _stands_apart(widths[::-1], n), _stands_apart(widths, n)
     if first and not last:
-        return Body(numbers[1:].reshape(count, n, n), numbers[0].item())
-    is_sure = last and not first
-    if is_sure or widths[-1] == 1 < widths[0] or not matrices.diagonal(0, 1, 2).any():
+        matrices = numbers[1:].reshape(count, n, n)
+        return Body(matrices, numbers[0].item(), is_sure=_is_no_entry(numbers[0], matrices[0]))
+    is_apart = last and not first
+    if is_apart or widths[-1] == 1 < widths[0] or not matrices.diagonal(0, 1, 2).any():
+        is_sure = is_apart and _is_no_entry(tail[0], matrices[-1])
         return Body(matrices, tail[0].item(), is_sure=is_sure)
     return None
+
+
+def _is_no_entry(number: Number, matrix: NDArray[Any]) -> bool:
+    """A cost is a sum of products. An entry that a stray number pushed out is like the others."""
+    return not matrix.min() <= number <= matrix.max()
 
 
 def _stands_apart(widths: list[int], n: int) -> bool:

@@ -18,7 +18,8 @@ from mqap._model.problem import Problem
 from mqap._support.doubts import InputWarning
 
 _COMMENT = re.compile(r"^[ \t]*#.*", re.MULTILINE)
-_NUMERIC = str.maketrans("", "", "0123456789+-.eE,\N{MINUS SIGN}")
+_NUMERIC = str.maketrans("", "", "0123456789+-.eE,()[]\N{MINUS SIGN}")
+_PUNCTUATION = str.maketrans(",()[]", " " * 5)  # QAPLIB's pages print (12,7,9).
 
 
 def read_solutions(path: PathLike, problem: Problem, encoding: str | None = None) -> Listing:
@@ -78,7 +79,7 @@ def _from_numbers(text: str, source: str, problem: Problem) -> Listing:
     lines: dict[str, list[Number]] = {}
     for number, line in enumerate(text.split("\n"), 1):
         place = f"{source}, line {number}"
-        if words := line.replace(",", " ").split():
+        if words := line.translate(_PUNCTUATION).split():
             lines[place] = [parse_number(word, place) for word in words]
     k, m = problem.n_facilities, problem.n_objectives
     values = [value for line in lines.values() for value in line]
