@@ -10,6 +10,7 @@ from scipy import sparse
 
 import mqap
 from mqap import indicators, plot, restarts, weights
+from test_core_input import backwards, packed, shifted
 
 RNG = np.random.default_rng(0)
 D, F = RNG.integers(0, 20, (6, 6)), RNG.integers(0, 9, (2, 5, 5))
@@ -23,16 +24,6 @@ RESULT = mqap.solve(PROBLEM, "Exhaustive")
 LARGE = 2**53 + 1
 
 
-def packed(array):
-    records = np.ones(array.shape, [("flag", "i1"), ("value", array.dtype)])
-    records["value"] = array
-    return records["value"]
-
-
-def misaligned(array):
-    return np.frombuffer(b"\xff" + array.tobytes(), array.dtype, offset=1).reshape(array.shape)
-
-
 def swapped(array):
     return array.astype(array.dtype.newbyteorder())
 
@@ -43,10 +34,10 @@ def labelled(array):
 
 LAYOUTS = {
     "by columns": np.asfortranarray,
-    "backwards": lambda array: np.flip(np.flip(array).copy()),
+    "backwards": backwards,
     "stepped": lambda array: np.repeat(array, 3, axis=-1)[..., ::3],
     "packed": packed,
-    "misaligned": misaligned,
+    "misaligned": shifted,
     "swapped": swapped,
     "packed and swapped": lambda array: packed(swapped(array)),
     "pandas": labelled,

@@ -119,10 +119,8 @@ def _draw_flows(ax: Axes, positions: Floats, flow: Triples, count: int) -> int:
 def _draw_places(ax: Axes, problem: Problem, places: Floats, assignment: NDArray[Any]) -> None:
     spare = np.setdiff1d(np.arange(len(places)), assignment)
     x, y = places.T
-    share = min(_FULL_SIZE / len(places), 1)
-    dots: dict[str, Any] = {"s": 16 * share, "linewidths": math.sqrt(share), "zorder": 2}
-    ax.scatter(x[assignment], y[assignment], color="C0", **dots)
-    ax.scatter(x[spare], y[spare], facecolors="white", edgecolors=GREY, **dots)
+    ax.scatter(x[assignment], y[assignment], color="C0", zorder=2, **_dots(len(assignment)))
+    ax.scatter(x[spare], y[spare], facecolors="white", edgecolors=GREY, **_dots(len(places)))
     if len(places) > _MOST_LABELS:
         return
     size = 8 if len(places) <= 40 else 6
@@ -138,6 +136,11 @@ def _draw_places(ax: Axes, problem: Problem, places: Floats, assignment: NDArray
         label = f"{text}\n({_wrapped(rooms[location])})" if rooms else text
         taken = {**box, "facecolor": "#e8f1fa", "edgecolor": "C0"}
         ax.text(x[location], y[location], label, bbox=taken, **style)
+
+
+def _dots(count: int) -> dict[str, Any]:
+    share = min(_FULL_SIZE / count, 1)
+    return {"s": 16 * share, "linewidths": math.sqrt(share)}
 
 
 def _wrapped(name: str) -> str:
