@@ -84,10 +84,10 @@ def _from_numbers(text: str, source: str, problem: Problem) -> Listing:
     k, m = problem.n_facilities, problem.n_objectives
     values = [value for line in lines.values() for value in line]
     widths = [len(line) for line in lines.values()]
-    if set(widths) == {k} != {m} and (bare := _without_costs(lines, source, problem)):
-        return bare
     if m == 1 and (single := _single(values, widths, source, problem)):
         return single
+    if set(widths) == {k} != {m} and (bare := _without_costs(lines, source, problem)):
+        return bare
     # A .sln opens with n and the cost on a line of their own, or is one number longer than a .PO.
     short_head = len(widths) > 1 and widths[0] <= 2 < k + m
     only_costs = len(set(widths)) == 1 and values[:1] != [k]
