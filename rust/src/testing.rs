@@ -133,6 +133,23 @@ pub fn chain(facilities: usize, locations: usize) -> Objective {
     }
 }
 
+/// Sparse, asymmetric flows and linear costs on points.
+pub fn on_points(facilities: usize, size: usize, objectives: usize, seed: u64) -> Problem {
+    let mut rng = Rng::new(seed);
+    let metric = [Metric::Manhattan, Metric::Euclidean, Metric::Chebyshev][rng.below(3)];
+    let coordinates: Vec<_> = (0..3 * size).map(|_| 1e4 * rng.unit()).collect();
+    let points = Points::new(&coordinates, 3, metric).unwrap();
+    let distance = Arc::new(Distances::Points(points));
+    let rarity = [3, facilities.pow(2) / 4 + 1][rng.below(2)];
+    let mut entry = |_, _| (rng.below(1000) as i64 - 100) * i64::from(rng.below(rarity) == 0);
+    let objective = |_| Objective {
+        flow: Sparse::from_fn(facilities, facilities, &mut entry),
+        distance: Arc::clone(&distance),
+        linear: Some(Sparse::from_fn(facilities, size, &mut entry)),
+    };
+    Problem::new(facilities, (0..objectives).map(objective).collect(), None).unwrap()
+}
+
 /// A problem without costs.
 pub fn masked(facilities: usize, allowed: Matrix<bool>) -> crate::error::Result<Problem> {
     let objective = Objective {

@@ -4,13 +4,16 @@ use super::paper::Starts;
 use super::{Algorithm, Options, exhaustive, hybrid};
 use crate::error::Result;
 use crate::neighbourhood::dense::{Explorer, Landscape};
-use crate::problem::Problem;
+use crate::neighbourhood::partners::{Partners, Scan};
+use crate::problem::{MAX_DENSE_LOCATIONS, Problem};
 use crate::run::{Observer, Outcome, Worker, Workers};
 
 /// The default budget of each thread, in counted work: two to three seconds on a recent CPU.
 const DEFAULT_WORK: u64 = 10_000_000_000;
 /// A tiny problem needs less: the work of some hundred neighbourhoods for each permutation.
 const DEFAULT_WORK_PER_PERMUTATION: u64 = 200_000;
+/// What a large problem gets at most for one descent from a random start: about half a minute.
+const MOST_DESCENT_WORK: u64 = 100_000_000_000;
 
 pub fn default_work(problem: &Problem, _: &Algorithm) -> u64 {
     let size = problem.locations() as u64;
@@ -29,7 +32,9 @@ pub fn search(
         Algorithm::Local { search, restart } => (search, Starts::Policy(restart)),
         Algorithm::Once(search) => (search, Starts::Once(options.start.first().cloned())),
         Algorithm::TabuSearch(tabu) => {
+            problem.require_dense("TabuSearch")?;
             let landscape = landscape();
+            let workers = extended(workers, landscape.descent_effort());
             return workers.run_alike(observer, |worker| tabu.search(worker, &landscape));
         }
         Algorithm::Hybrid => {
@@ -38,7 +43,33 @@ pub fn search(
         }
         Algorithm::Exhaustive => return workers.run(observer, exhaustive::search, |_| {}),
     };
+    if problem.locations() > MAX_DENSE_LOCATIONS {
+        let partners = Partners::new(problem);
+        let scan = Scan::new(&partners, options.backend);
+        let workers = extended(workers, scan.descent_effort());
+        return workers.run(observer, |worker| search.run(worker, scan, starts), |_| {});
+    }
     let landscape = landscape();
+    // Seeded results depend on the default budget, so it grows only where the set-up would take it all.
+    let starved = landscape.set_up_effort() >= workers.allowance.work;
+    let workers = extended(
+        workers,
+        if starved {
+            landscape.descent_effort()
+        } else {
+            0
+        },
+    );
     let search = |worker: &mut Worker| search.run(worker, Explorer::new(&landscape), starts);
     workers.run(observer, search, |_| {})
+}
+
+/// Raises a default budget to the `work` of one descent, as far as `MOST_DESCENT_WORK`.
+fn extended<'a>(workers: &Workers<'a>, work: u64) -> Workers<'a> {
+    let mut allowance = workers.allowance;
+    allowance.work = allowance.work.max(work.min(MOST_DESCENT_WORK));
+    Workers {
+        allowance,
+        ..*workers
+    }
 }

@@ -4,11 +4,14 @@ use std::sync::Mutex;
 
 use proptest::prelude::*;
 
+use super::paper::{Search, Starts};
 use super::{Algorithm, Options, TabuSearch, allowance, hybrid, solve};
 use crate::archive::Archive;
 use crate::delta::Backend;
-use crate::neighbourhood::dense::Landscape;
+use crate::neighbourhood::dense::{Explorer, Landscape};
+use crate::neighbourhood::partners::{Partners, Scan};
 use crate::problem::Problem;
+use crate::restart::Policy;
 use crate::rng::Rng;
 use crate::run::{Limits, Outcome, Worker, Workers};
 use crate::testing::{is_feasible, objective, problems, seeded, sorted_costs};
@@ -121,5 +124,39 @@ fn the_searches_of_a_front_send_their_finds_to_other_workers() {
         };
         workers.run(&mut |_| true, search, only_listen).unwrap();
         assert!(received.into_inner().unwrap() > 10);
+    }
+}
+
+#[test]
+fn a_local_search_is_the_same_on_partners_as_on_tables() {
+    for objectives in 1..=3 {
+        let (problem, options) = (uniform(14, objectives), options(Some(60_000), 1, 1));
+        let workers = Workers {
+            problem: &problem,
+            allowance: allowance(&problem, &Algorithm::Hybrid, &options).unwrap(),
+            start: &Archive::new(objectives, 14),
+            capacity: 10_000,
+            seed: 1,
+        };
+        let landscape = Landscape::new(&problem, options.backend);
+        let partners = Partners::new(&problem);
+        let [dense, sparse] = [true, false].map(|dense| {
+            let starts = Starts::Policy(Policy::Random);
+            let search = |worker: &mut Worker| match dense {
+                true => Search::Pareto.run(worker, Explorer::new(&landscape), starts),
+                false => Search::Pareto.run(worker, Scan::new(&partners, options.backend), starts),
+            };
+            let outcome = workers.run(&mut |_| true, search, |_| {}).unwrap();
+            let members = outcome
+                .archive
+                .iter()
+                .map(|(costs, at)| (costs.to_vec(), at.to_vec()));
+            (
+                outcome.evaluations,
+                outcome.restarts,
+                members.collect::<Vec<_>>(),
+            )
+        });
+        assert_eq!(dense, sparse);
     }
 }

@@ -65,21 +65,26 @@ impl Unvisited {
         }
         let known = self.entries.len();
         let (lookup, insertion) = (archive.lookup_effort(), archive.insertion_effort());
-        let mut seen = 0;
-        neighbourhood.for_each_neighbour(
-            #[inline(always)]
-            |costs, write| {
-                if accept(costs) && !archive.refuses(costs) {
-                    archive
-                        .insert_with(costs, write)
-                        .inspect(|&id| self.push(id));
-                    budget.spend(insertion);
-                }
-                seen += 1;
-                seen % BATCH != 0 || budget.spend(BATCH * lookup)
-            },
-        );
-        budget.spend(seen % BATCH * lookup + neighbourhood.scan_effort());
+        loop {
+            let mut seen = 0;
+            neighbourhood.for_each_neighbour(
+                #[inline(always)]
+                |costs, write| {
+                    if accept(costs) && !archive.refuses(costs) {
+                        archive
+                            .insert_with(costs, write)
+                            .inspect(|&id| self.push(id));
+                        budget.spend(insertion);
+                    }
+                    seen += 1;
+                    seen % BATCH != 0 || budget.spend(BATCH * lookup)
+                },
+            );
+            budget.spend(seen % BATCH * lookup + neighbourhood.scan_effort());
+            if !neighbourhood.next_part(&mut |work| budget.spend(work))? {
+                break;
+            }
+        }
         if self.entries.len() > known
             && let Some(shelf) = self.vacant_shelf(archive, neighbourhood.shelves())
         {

@@ -1,20 +1,25 @@
 //! An objective rewritten as the kernel wants it: zero diagonals, and symmetric where possible.
 
+use std::sync::Arc;
+
+use super::extent::{Extent, span};
+use super::lengths::{Lengths, Symmetry};
 use crate::matrix::Matrix;
-use crate::problem::Objective;
+use crate::problem::{Objective, Problem};
 
 /// `Σ_{i<j} flow[i,j]·distance[p i, p j]` if symmetric, else the same sum over all `i ≠ j`.
 #[derive(Clone)]
 pub struct Term {
+    /// Between the real facilities.
     pub flow: Matrix,
-    pub distance: Matrix,
-    pub symmetric: bool,
+    pub distance: Arc<Lengths>,
 }
 
 /// A cost of `unit · (Σ terms + Σ_i linear[i, p i])`.
 #[derive(Clone)]
 pub struct Form {
     pub terms: Vec<Term>,
+    /// A row for each real facility.
     pub linear: Option<Matrix>,
     /// The common factor, taken out so that more instances fit narrow cells.
     pub unit: i64,
@@ -30,19 +35,33 @@ pub struct Precision {
 }
 
 impl Form {
-    pub fn new(objective: &Objective) -> Self {
-        let distance = &*objective.distance.matrix();
-        let flow = &objective.flow.padded(distance.size());
-        let (fold_flow, fold_distance) = match (flow.is_symmetric(), distance.is_symmetric()) {
-            (_, true) => (true, false),
-            (true, false) => (false, true),
-            (false, false) => (false, false),
+    /// One for each objective.
+    pub fn all(problem: &Problem) -> Vec<Self> {
+        let mut forms = Vec::new();
+        for objective in problem.objectives() {
+            forms.push(Self::new(objective, &forms));
+        }
+        forms
+    }
+
+    /// Shares its distances with the `earlier` forms where it can.
+    fn new(objective: &Objective, earlier: &[Self]) -> Self {
+        let source = &objective.distance;
+        let known = earlier.iter().map(|form| &form.terms[0].distance);
+        let mut known = known.filter(|lengths| Arc::ptr_eq(&lengths.source, source));
+        let symmetric = match known.clone().next() {
+            Some(lengths) => lengths.symmetry == Symmetry::Given,
+            None => source.is_symmetric(),
         };
-        let mut term = Term {
-            flow: off_diagonal(flow, fold_flow),
-            distance: off_diagonal(distance, fold_distance),
-            symmetric: fold_flow || fold_distance,
+        let flow = off_diagonal(objective, symmetric);
+        let symmetry = match symmetric {
+            true => Symmetry::Given,
+            false if flow.is_symmetric() => Symmetry::Folded,
+            false => Symmetry::Lacking,
         };
+        let shared = known.find(|lengths| lengths.symmetry == symmetry);
+        let distance = shared.map_or_else(|| Arc::new(Lengths::new(source, symmetry)), Arc::clone);
+        let mut term = Term { flow, distance };
         let mut linear = linear_with_diagonals(objective);
         let entries = term
             .flow
@@ -52,7 +71,7 @@ impl Form {
         let unit = common_factor(entries);
         if unit > 1 {
             for matrix in linear.iter_mut().chain([&mut term.flow]) {
-                *matrix = divided(matrix, unit);
+                divide(matrix, unit);
             }
         }
         Self {
@@ -79,17 +98,27 @@ impl Form {
 
     /// No delta is larger than this, in units.
     pub fn delta_bound(&self) -> u128 {
-        let linear = self.linear.as_ref().map_or(0, |linear| 2 * span(linear));
+        let linear = self
+            .linear
+            .as_ref()
+            .map_or(0, |linear| 2 * span(linear.values()));
         self.terms
             .iter()
             .fold(linear, |sum, term| sum.saturating_add(term.delta_bound()))
+    }
+
+    /// No two costs differ by more than this, in units.
+    pub fn cost_bound(&self) -> u128 {
+        let linear = self.linear.iter().flat_map(Matrix::rows).map(span).sum();
+        let terms = self.terms.iter().map(|term| term.bound(|own| own.total));
+        terms.fold(linear, u128::saturating_add)
     }
 
     pub fn precision(&self) -> Precision {
         let wide = self.delta_bound() >= i32::MAX as u128;
         // A factor is a difference of two differences of entries.
         let limit = if wide { 1 << 30 } else { 1 << 14 };
-        let fits = |term: &Term| span(&term.flow).max(span(&term.distance)) < limit;
+        let fits = |term: &Term| span(term.flow.values()).max(term.distance.extent().span) < limit;
         Precision {
             wide,
             half_factors: self.terms.iter().all(fits),
@@ -98,46 +127,43 @@ impl Form {
 }
 
 impl Term {
-    /// An exchange alters two rows (and columns) of one matrix, each entry of which meets a change
-    /// of at most the span of the other. That holds either way round.
-    fn delta_bound(&self) -> u128 {
-        let bound = |a: &Matrix, b: &Matrix| {
-            let weight = |i: usize| -> u128 {
-                let row: u128 = a.row(i).iter().map(|x| u128::from(x.unsigned_abs())).sum();
-                let column = (0..a.size()).map(|j| u128::from(a[(j, i)].unsigned_abs()));
-                if self.symmetric {
-                    row
-                } else {
-                    row + column.sum::<u128>()
-                }
-            };
-            let heaviest = (0..a.size()).map(weight).max().unwrap_or(0);
-            (2 * heaviest).saturating_mul(span(b))
-        };
-        bound(&self.flow, &self.distance).min(bound(&self.distance, &self.flow))
+    pub fn is_symmetric(&self) -> bool {
+        self.distance.is_symmetric()
+    }
+
+    /// An exchange alters two rows (and columns) of one matrix.
+    pub fn delta_bound(&self) -> u128 {
+        self.bound(|own| 2 * own.heaviest)
+    }
+
+    /// Entries of one matrix, of that `weight` in all, each meet a change of at most the span of the
+    /// other. That holds either way round.
+    fn bound(&self, weight: impl Fn(Extent) -> u128) -> u128 {
+        let flow = Extent::of(&self.flow, self.is_symmetric());
+        let distance = self.distance.extent();
+        let bound = |a: Extent, b: Extent| weight(a).saturating_mul(b.span);
+        bound(flow, distance).min(bound(distance, flow))
     }
 }
 
-/// The width of the least interval that holds all entries and zero.
-pub fn span(matrix: &Matrix) -> u128 {
-    let extend = |(low, high): (i64, i64), &x: &i64| (low.min(x), high.max(x));
-    let (low, high) = matrix.values().iter().fold((0, 0), extend);
-    high.abs_diff(low).into()
-}
-
-fn off_diagonal(matrix: &Matrix, add_transpose: bool) -> Matrix {
-    Matrix::from_fn(matrix.size(), |i, j| match (i == j, add_transpose) {
-        (true, _) => 0,
-        (false, true) => matrix[(i, j)].wrapping_add(matrix[(j, i)]),
-        (false, false) => matrix[(i, j)],
-    })
+/// Only the flows are written, so a sparse matrix leaves most of its pages untouched.
+fn off_diagonal(objective: &Objective, add_transpose: bool) -> Matrix {
+    let mut matrix = Matrix::<i64>::zeros(objective.flow.height());
+    objective.flows().for_each(|(i, j, flow)| {
+        if i != j {
+            matrix[(i, j)] = matrix[(i, j)].wrapping_add(flow);
+            if add_transpose {
+                matrix[(j, i)] = matrix[(j, i)].wrapping_add(flow);
+            }
+        }
+    });
+    matrix
 }
 
 /// The linear costs plus the products of the diagonals, less what each facility pays anywhere.
 fn linear_with_diagonals(objective: &Objective) -> Option<Matrix> {
     let Objective { flow, distance, .. } = objective;
-    let size = distance.size();
-    let own: Vec<_> = (0..size).map(|i| flow.get(i, i)).collect();
+    let own: Vec<_> = (0..flow.height()).map(|i| flow.get(i, i)).collect();
     if !objective.has_linear() && own.iter().all(|&flow| flow == 0) {
         return None;
     }
@@ -145,7 +171,9 @@ fn linear_with_diagonals(objective: &Objective) -> Option<Matrix> {
         let given = objective.linear_cost(i, l);
         given.wrapping_add(own[i].wrapping_mul(distance.between(l, l)))
     };
-    let matrix = Matrix::from_fn(size, |i, l| cost(i, l).wrapping_sub(cost(i, 0)));
+    let matrix = Matrix::from_shape(own.len(), distance.size(), |i, l| {
+        cost(i, l).wrapping_sub(cost(i, 0))
+    });
     matrix.values().iter().any(|&c| c != 0).then_some(matrix)
 }
 
@@ -164,11 +192,12 @@ fn common_factor<'a>(entries: impl Iterator<Item = &'a i64>) -> i64 {
     (factor as i64).max(1)
 }
 
-fn divided(matrix: &Matrix, factor: i64) -> Matrix {
+fn divide(matrix: &mut Matrix, factor: i64) {
     let shift = factor.trailing_zeros();
-    let odd = factor >> shift;
-    Matrix::from_fn(matrix.size(), |i, j| match odd {
-        1 => matrix[(i, j)] >> shift,
-        _ => matrix[(i, j)] / factor,
-    })
+    for entry in matrix.values_mut().iter_mut().filter(|entry| **entry != 0) {
+        *entry = match factor >> shift {
+            1 => *entry >> shift,
+            _ => *entry / factor,
+        };
+    }
 }

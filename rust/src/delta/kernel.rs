@@ -11,15 +11,12 @@ use super::aligned::Aligned;
 use super::form::Form;
 use super::lanes::{BLOCK, Cell, Cells, Lanes};
 use super::moves::Moves;
-use super::operands::Operands;
+use super::operands::{BATCH, Operands};
 use super::passes;
 use super::table::{DeltaTable, Exchange, Proceed, Shelf};
 use super::triangle::Triangle;
-use super::vectors::{carve, difference, gather, pack};
+use super::vectors::{carve, gather, pack};
 use crate::problem::MAX_DENSE_LOCATIONS;
-
-/// Facilities that share one reading of the flow matrix in a rebuild.
-const BATCH: usize = 4;
 
 pub struct Kernel<L: Lanes, const HALF: bool> {
     lanes: L,
@@ -79,14 +76,12 @@ impl<L: Lanes, const HALF: bool> Kernel<L, HALF> {
         let distances = batch.map(|_| carve(scratch, stride * operands.orientations.len()));
         let packed = batch.map(|_| carve(scratch, operands.depth));
         for (costs, r) in costs.iter_mut().zip(batch) {
-            match &operands.linear {
-                Some(linear) => costs.copy_from_slice(linear.row(permutation[r].into())),
-                None => costs.fill(L::Cell::default()),
-            }
+            operands.read_linear(permutation[r].into(), costs);
         }
+        let rows = operands.fetch(batch.map(|r| permutation[r].into()), padding);
         for (index, orientation) in operands.orientations.iter().enumerate() {
             for i in 0..BATCH {
-                let row = orientation.distance.row(permutation[batch[i]].into());
+                let row = orientation.distance.row(rows[i]);
                 let distances = &mut distances[i][index * stride..][..stride];
                 gather(
                     *lanes,
@@ -110,13 +105,33 @@ impl<L: Lanes, const HALF: bool> Kernel<L, HALF> {
             for (index, orientation) in operands.orientations.iter().enumerate() {
                 let there = &distances[index * stride..][..stride];
                 let back = &distances[orientation.opposite * stride..][..stride];
-                let flows = orientation.flow.row(r);
+                let flows = orientation.flows(r);
                 for x in 0..stride {
                     costs[x] += flows[x] * (there[x] + back[x]);
                 }
             }
             passes::add_to_row(*lanes, triangle, cells, r, costs);
         }
+    }
+
+    /// As `add_batch`, for an idle facility. Only the distances to the active ones matter.
+    #[inline(always)]
+    fn add_idle(&mut self, permutation: &[u16], s: usize) {
+        let (triangle, operands) = (&self.triangle, &self.operands);
+        let scratch = &mut &mut *self.scratch;
+        let width = (triangle.padding + triangle.active).next_multiple_of(BLOCK);
+        let lengths = [width, triangle.active, operands.depth];
+        let [costs, distances, packed] = lengths.map(|length| carve(scratch, length));
+        let location = permutation[s].into();
+        operands.read_linear(location, costs);
+        for orientation in &operands.orientations {
+            for (distance, &other) in distances.iter_mut().zip(permutation) {
+                *distance = L::Cell::wrap(orientation.lengths.between(location, other.into()));
+            }
+            pack::<_, HALF>(distances, packed);
+            passes::multiply::<L, HALF, 1>(self.lanes, &orientation.strips, [packed], [costs]);
+        }
+        passes::add_to_column(triangle, &mut self.cells, s, costs);
     }
 
     #[inline(always)]
@@ -141,13 +156,12 @@ impl<L: Lanes, const HALF: bool> Kernel<L, HALF> {
         );
 
         // shifts[x] = L[x][to] − L[x][from]
-        match &operands.linear {
-            Some(linear) => shifts
-                .iter_mut()
-                .zip(difference(linear.row(to), linear.row(from)))
-                .for_each(|(shift, change)| *shift = change),
-            None => shifts.fill(L::Cell::default()),
+        operands.read_linear(to, shifts);
+        if let Some(linear) = &operands.linear {
+            let costs = shifts.iter_mut().zip(linear.row(from));
+            costs.for_each(|(shift, &cost)| *shift -= cost);
         }
+        let [from, to] = operands.fetch([from, to], padding);
         for (index, orientation) in operands.orientations.iter().enumerate() {
             let gaps = &mut gaps[index * stride..][..stride];
             let change = passes::differences(
@@ -175,11 +189,11 @@ impl<L: Lanes, const HALF: bool> Kernel<L, HALF> {
                 );
                 for_u = lanes.add(
                     for_u,
-                    lanes.mul(lanes.load(&orientation.flow.row(u)[at..]), both),
+                    lanes.mul(lanes.load(&orientation.flows(u)[at..]), both),
                 );
                 for_v = lanes.sub(
                     for_v,
-                    lanes.mul(lanes.load(&orientation.flow.row(v)[at..]), both),
+                    lanes.mul(lanes.load(&orientation.flows(v)[at..]), both),
                 );
             }
             lanes.store(&mut repair_u[at..], for_u);
@@ -198,14 +212,16 @@ impl<L: Lanes, const HALF: bool> Kernel<L, HALF> {
             passes::repair(lanes, triangle, cells, repairs);
         }
         for (index, orientation) in operands.orientations.iter().enumerate() {
-            let columns = &operands.orientations[orientation.opposite].flow;
+            let columns = &operands.orientations[orientation.opposite];
             let b = &mut gaps[orientation.opposite * stride..][..stride];
             let (b_u, b_v) = (b[padding + v], b[padding + u]);
             (b[padding + u], b[padding + v]) = (b_u, b_v);
             let blocks = a.as_chunks_mut::<BLOCK>().0.iter_mut();
-            for (a, change) in
-                blocks.zip(passes::differences(lanes, columns.row(u), columns.row(v)))
-            {
+            for (a, change) in blocks.zip(passes::differences(
+                lanes,
+                columns.flows(u),
+                columns.flows(v),
+            )) {
                 lanes.store(a, change);
                 if HALF {
                     *a = a.map(|cell| L::Cell::pack(cell, L::Cell::default()));
@@ -214,7 +230,7 @@ impl<L: Lanes, const HALF: bool> Kernel<L, HALF> {
             let factors = (&*a, &*b);
             match (pass, source) {
                 (Pass::Select(open), _) if index + 1 == count => {
-                    let a_gap = columns.row(u)[padding + v] + columns.row(v)[padding + u];
+                    let a_gap = columns.flows(u)[padding + v] + columns.flows(v)[padding + u];
                     cells[own_cell] = undo + a_gap * (b_v - b_u);
                     passes::update::<L, HALF, true>(
                         lanes,
@@ -262,12 +278,22 @@ impl<L: Lanes, const HALF: bool> Kernel<L, HALF> {
         let (lanes, mut delta) = (self.lanes, L::Cell::default());
         let mut sums = lanes.splat(delta);
         if let Some(linear) = &self.operands.linear {
-            let shift = |x: usize| linear.row(to)[padding + x] - linear.row(from)[padding + x];
+            let cost = |x: usize, l| linear.row(l).get(padding + x).copied().unwrap_or_default();
+            let shift = |x: usize| cost(x, to) - cost(x, from);
             delta += shift(u) - shift(v);
         }
         for orientation in &self.operands.orientations {
+            let (flows_u, flows_v) = (orientation.flows(u), orientation.flows(v));
+            if !self.operands.stored {
+                let length = |k, l: usize| L::Cell::wrap(orientation.lengths.between(k, l));
+                for (x, &at) in (padding..).zip(&permutation[..self.triangle.active]) {
+                    let gap = length(to, at.into()) - length(from, at.into());
+                    delta += (flows_u[x] - flows_v[x]) * gap;
+                }
+                delta += flows_u[padding + v] * (length(from, to) + length(to, from));
+                continue;
+            }
             let (at_from, at_to) = (orientation.distance.row(from), orientation.distance.row(to));
-            let (flows_u, flows_v) = (orientation.flow.row(u), orientation.flow.row(v));
             let changes = passes::differences(lanes, at_to, at_from);
             gather(lanes, &mut self.by_location, changes, permutation, gaps);
             for (flows, gaps) in
@@ -296,7 +322,14 @@ impl<L: Lanes, const HALF: bool> DeltaTable for Kernel<L, HALF> {
         (0..self.triangle.size).step_by(BATCH).all(|first| {
             self.lanes.run(
                 #[inline(always)]
-                || self.add_batch(permutation, first),
+                || {
+                    if self.operands.stored || first < self.triangle.active {
+                        return self.add_batch(permutation, first);
+                    }
+                    for s in first..permutation.len().min(first + BATCH) {
+                        self.add_idle(permutation, s);
+                    }
+                },
             );
             proceed(BATCH)
         })

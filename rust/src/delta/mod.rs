@@ -5,9 +5,11 @@
 
 mod aligned;
 mod backend;
+mod extent;
 mod form;
 mod kernel;
 mod lanes;
+mod lengths;
 mod moves;
 mod operands;
 mod passes;
@@ -16,8 +18,10 @@ mod triangle;
 mod vectors;
 
 pub use backend::Backend;
-pub(crate) use form::{Form, Precision, Term, span};
+pub(crate) use extent::span;
+pub(crate) use form::{Form, Precision, Term};
 pub(crate) use lanes::{BLOCK, Cells};
+pub(crate) use lengths::{Adjustment, Lengths, round};
 pub(crate) use moves::Moves;
 pub(crate) use table::{DeltaTable, exchange_effort, new_table};
 pub use table::{Exchange, Proceed, Shelf};
@@ -63,10 +67,5 @@ pub fn deltas_after(
             stored(r, s).map_or(0, |(r, s)| form.unit * cells.get(triangle.cell(r, s)))
         })
     };
-    Ok(problem
-        .objectives()
-        .iter()
-        .map(Form::new)
-        .map(deltas)
-        .collect())
+    Ok(Form::all(problem).into_iter().map(deltas).collect())
 }

@@ -106,7 +106,7 @@ pub fn exchange_effort(form: &Form, precision: Precision, triangle: &Triangle) -
     let orientations: usize = form
         .terms
         .iter()
-        .map(|term| if term.symmetric { 1 } else { 2 })
+        .map(|term| if term.is_symmetric() { 1 } else { 2 })
         .sum();
     let slowdown = (1 + usize::from(precision.wide)) * (3 - usize::from(precision.half_factors));
     orientations * (triangle.cells() * slowdown / 2 + 8 * triangle.size) + 1200

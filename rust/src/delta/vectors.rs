@@ -36,11 +36,6 @@ pub fn gather<L: Lanes>(
     }
 }
 
-#[inline(always)]
-pub fn difference<'a, C: Cell>(a: &'a [C], b: &'a [C]) -> impl Iterator<Item = C> + 'a {
-    a.iter().zip(b).map(|(&a, &b)| a - b)
-}
-
 /// Lays a vector over facilities out like the columns of a flow's strips.
 #[inline(always)]
 pub fn pack<C: Cell, const HALF: bool>(entries: &[C], packed: &mut [C]) {

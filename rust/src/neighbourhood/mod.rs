@@ -1,6 +1,7 @@
 //! What a local search needs of a problem, and the QAP's exchanges behind that trait.
 
 pub mod dense;
+pub mod partners;
 
 pub use crate::delta::{Exchange, Proceed, Shelf};
 
@@ -26,6 +27,12 @@ pub trait Neighbourhood {
     /// Visits the costs of the current solution's feasible neighbours in a fixed order, until `visit`
     /// returns false. It may leave out any that the current solution or another neighbour covers.
     fn for_each_neighbour(&mut self, visit: impl FnMut(&[i64], Write) -> bool);
+
+    /// A neighbourhood that takes long comes in parts, and `for_each_neighbour` visits one. This goes
+    /// on to the next, and says whether there was one. `None` if abandoned.
+    fn next_part(&mut self, _: Proceed) -> Option<bool> {
+        Some(false)
+    }
 
     /// From now on it leaves out only those that the current solution covers. One that never leaves
     /// out others has nothing to do.

@@ -152,6 +152,30 @@ impl Points {
         self.metric.length(self.positions[from], self.positions[to])
     }
 
+    /// Hands `take` each slot of `out` with the distance to the matching one of `others`. The metric
+    /// is chosen outside the loop, which then vectorises.
+    #[inline(always)]
+    pub fn lengths<T>(
+        &self,
+        from: [f64; 3],
+        others: &[[f64; 3]],
+        out: &mut [T],
+        take: impl Fn(&mut T, f64),
+    ) {
+        macro_rules! each {
+            ($metric:ident) => {
+                for (slot, &to) in out.iter_mut().zip(others) {
+                    take(slot, Metric::$metric.length(from, to));
+                }
+            };
+        }
+        match self.metric {
+            Metric::Manhattan => each!(Manhattan),
+            Metric::Euclidean => each!(Euclidean),
+            Metric::Chebyshev => each!(Chebyshev),
+        }
+    }
+
     /// The least and the greatest coordinate on each axis.
     pub fn bounding_box(&self) -> [[f64; 3]; 2] {
         let corner = |pick: fn(f64, f64) -> f64| {

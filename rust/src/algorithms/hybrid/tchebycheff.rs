@@ -7,7 +7,7 @@
 use super::perturbation;
 use crate::algorithms::tabu::Direction;
 use crate::algorithms::unvisited::Unvisited;
-use crate::neighbourhood::dense::{Explorer, Landscape, Neighbour};
+use crate::neighbourhood::dense::{Explorer, Landscape, Neighbour, Scales};
 use crate::neighbourhood::{Exchange, Neighbourhood};
 use crate::restart::Space;
 use crate::run::Worker;
@@ -17,7 +17,7 @@ const AUGMENTATION: f64 = 0.3;
 const REGIONAL_SHARE: f64 = 0.6;
 
 pub struct TchebycheffTabu {
-    delta_bounds: Vec<f64>,
+    scales: Scales,
     target: Vec<i64>,
     position: Vec<u16>,
     costs: Vec<i64>,
@@ -29,7 +29,7 @@ pub struct TchebycheffTabu {
 impl TchebycheffTabu {
     pub fn new(landscape: &Landscape) -> Self {
         Self {
-            delta_bounds: landscape.delta_bounds(),
+            scales: landscape.scales(),
             target: Vec::new(),
             position: Vec::new(),
             costs: Vec::new(),
@@ -41,12 +41,7 @@ impl TchebycheffTabu {
     /// New members go to `finds`. The archive must have a member.
     pub fn search(&mut self, worker: &mut Worker, explorer: &mut Explorer, finds: &mut Unvisited) {
         let size = worker.problem.locations();
-        let direction = Direction::draw(
-            u64::MAX,
-            &worker.archive,
-            &self.delta_bounds,
-            &mut worker.rng,
-        );
+        let direction = Direction::draw(u64::MAX, &worker.archive, &self.scales, &mut worker.rng);
         self.begin(worker);
         let (mut record, mut idle) = (f64::INFINITY, 0);
         while idle <= size / 2

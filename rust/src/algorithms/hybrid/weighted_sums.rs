@@ -10,7 +10,7 @@ use std::ops::Range;
 
 use super::perturbation;
 use crate::algorithms::tabu::{Direction, Minimum, ScalarizedTabu, TabuSearch};
-use crate::neighbourhood::dense::Landscape;
+use crate::neighbourhood::dense::{Landscape, Scales};
 use crate::restart::Space;
 use crate::rng::Rng;
 use crate::run::Worker;
@@ -58,7 +58,7 @@ const PATH_GUIDED_SHARE: f64 = 0.6;
 const REGIONAL_SHARE: f64 = 0.3;
 
 pub struct WeightedSumPhase {
-    delta_bounds: Vec<f64>,
+    scales: Scales,
     /// The races that the long search won, less those that it lost.
     lead: i32,
     /// Searches left before the next race.
@@ -71,7 +71,7 @@ pub struct WeightedSumPhase {
 impl WeightedSumPhase {
     pub fn new(landscape: &Landscape) -> Self {
         Self {
-            delta_bounds: landscape.delta_bounds(),
+            scales: landscape.scales(),
             lead: 0,
             // The centre and each end of the front come first.
             until_race: landscape.problem.objectives().len() as u32 + 1,
@@ -113,7 +113,7 @@ impl WeightedSumPhase {
     /// Most of a front's points often lie under a narrow range of weights, which this finds.
     fn draw_direction(&self, worker: &mut Worker) -> Direction {
         let Worker { archive, rng, .. } = worker;
-        let direction = Direction::draw(worker.budget.restarts, archive, &self.delta_bounds, rng);
+        let direction = Direction::draw(worker.budget.restarts, archive, &self.scales, rng);
         if self.fruitful.len() < FRUITFUL_DIRECTIONS || rng.unit() >= FRUITFUL_SHARE {
             return direction;
         }
@@ -125,7 +125,7 @@ impl WeightedSumPhase {
             .iter()
             .zip(direction.shares)
             .map(|(near, far)| near + part * (far - near));
-        Direction::new(shares.collect(), archive, &self.delta_bounds)
+        Direction::new(shares.collect(), archive, &self.scales)
     }
 
     fn search_with_leader(

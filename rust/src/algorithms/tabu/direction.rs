@@ -1,6 +1,7 @@
 //! A direction to search the front in, and the members that lie that way.
 
 use crate::archive::{Archive, Id};
+use crate::neighbourhood::dense::Scales;
 use crate::rng::Rng;
 
 /// What is taken off each share, so that the front's edges get some of the searches.
@@ -9,6 +10,10 @@ const WIDENING: f64 = 0.07;
 const LEAST_SHARE: f64 = 0.002;
 /// The least range of an objective, in its bounds on one exchange: a small front's is mere chance.
 const LEAST_RANGE: f64 = 0.01;
+
+/// With huge entries, a range ends at this many times the median member's rise above the least cost.
+const FENCE: f64 = 6.0;
+const RANGE_SAMPLE: usize = 256;
 
 /// The most members that are compared to find the best.
 const LEADER_SAMPLE: usize = 4096;
@@ -22,8 +27,8 @@ pub struct Direction {
 
 impl Direction {
     /// The direction of a run's search number `turn`: the centre, each objective alone, then at random.
-    pub fn draw(turn: u64, archive: &Archive, delta_bounds: &[f64], rng: &mut Rng) -> Self {
-        let objectives = delta_bounds.len();
+    pub fn draw(turn: u64, archive: &Archive, scales: &Scales, rng: &mut Rng) -> Self {
+        let objectives = archive.objectives();
         let mut shares: Vec<f64> = (1..=objectives as u64)
             .map(|objective| match turn {
                 0 => 1.0,
@@ -35,18 +40,15 @@ impl Direction {
         for share in &mut shares {
             *share = (*share - WIDENING / objectives as f64).max(LEAST_SHARE);
         }
-        Self::new(shares, archive, delta_bounds)
+        Self::new(shares, archive, scales)
     }
 
     /// Scales `shares` by the ranges of the archive.
-    pub fn new(mut shares: Vec<f64>, archive: &Archive, delta_bounds: &[f64]) -> Self {
+    pub fn new(mut shares: Vec<f64>, archive: &Archive, scales: &Scales) -> Self {
         let objectives = shares.len();
         normalize(&mut shares);
-        let (least, greatest) = archive.bounds();
-        let weight = |k: usize| {
-            let range = (greatest[k] as f64 - least[k] as f64).max(0.0);
-            shares[k] / (range + LEAST_RANGE * delta_bounds[k])
-        };
+        let (ranges, delta_bounds) = (Self::ranges(archive, scales), &scales.delta_bounds);
+        let weight = |k: usize| shares[k] / (ranges[k] + LEAST_RANGE * delta_bounds[k]);
         // A constant objective has no range to scale by, and nothing to gain.
         let weights = (0..objectives)
             .map(|k| {
@@ -58,6 +60,37 @@ impl Direction {
             })
             .collect();
         Self { shares, weights }
+    }
+
+    /// How far the front reaches in each objective. A member can pay a huge entry in one objective
+    /// for a slight gain in another, and is then left out.
+    pub fn ranges(archive: &Archive, scales: &Scales) -> Vec<f64> {
+        let (least, greatest) = archive.bounds();
+        if !scales.has_huge || archive.is_empty() {
+            let range = |(low, high): (&i64, &i64)| (*high as f64 - *low as f64).max(0.0);
+            return least.iter().zip(&greatest).map(range).collect();
+        }
+        let stride = archive.len().div_ceil(RANGE_SAMPLE);
+        let rises = |k: usize| {
+            let members = (0..archive.len()).step_by(stride);
+            let costs = members.map(|index| archive.costs(archive.member(index))[k]);
+            let mut rises: Vec<_> = costs.map(|cost| cost.abs_diff(least[k])).collect();
+            rises.sort_unstable();
+            rises
+        };
+        let rises: Vec<_> = (0..least.len()).map(rises).collect();
+        let objectives = || rises.iter().zip(&scales.delta_bounds);
+        // Members that crowd at one objective's end lie far out in another, so the widest counts.
+        let middle = objectives()
+            .filter(|&(_, &bound)| bound > 0.0)
+            .map(|(rises, bound)| rises[(rises.len() - 1) / 2] as f64 / bound)
+            .fold(0.0, f64::max);
+        let range = |(rises, bound): (&Vec<u64>, &f64)| {
+            let fence = bound * FENCE * (middle + LEAST_RANGE);
+            let within = rises.iter().rfind(|&&rise| rise as f64 <= fence);
+            within.map_or(0.0, |&rise| rise as f64)
+        };
+        objectives().map(range).collect()
     }
 
     /// How far `costs` lie above `origin` in the weighted sum.

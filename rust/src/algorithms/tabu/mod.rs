@@ -92,15 +92,15 @@ impl TabuSearch {
     /// Searches one weighted sum after another, each from a mutation of a member that suits it.
     fn scalarized(&self, worker: &mut Worker, landscape: &Landscape) {
         let (problem, size) = (worker.problem, worker.problem.locations());
-        let (mut tabu, delta_bounds) = (
+        let (mut tabu, scales) = (
             ScalarizedTabu::new(landscape, OFFER_RATE),
-            landscape.delta_bounds(),
+            landscape.scales(),
         );
         for turn in 0.. {
             if !worker.budget.running() {
                 return;
             }
-            let direction = Direction::draw(turn, &worker.archive, &delta_bounds, &mut worker.rng);
+            let direction = Direction::draw(turn, &worker.archive, &scales, &mut worker.rng);
             let mut start = match worker.archive.is_empty() {
                 true => problem.random(&mut worker.rng),
                 false => {

@@ -9,6 +9,8 @@ use crate::run::Worker;
 
 /// How fast the margin adapts.
 const MARGIN_PACE: f64 = 0.0003;
+/// The rounding error of one huge term can exceed the whole front, which is about this wide.
+const DRIFT: f64 = 1.0;
 
 /// The least weighted sum that a search reached, and its work until then. Less is better.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -18,7 +20,7 @@ pub struct Minimum {
 }
 
 pub struct ScalarizedTabu<'a> {
-    weighted_sum: WeightedSum,
+    weighted_sum: WeightedSum<'a>,
     state: TabuState<'a>,
     /// Measures exact costs, which the rounded sum only approximates.
     pub explorer: Explorer<'a>,
@@ -27,6 +29,8 @@ pub struct ScalarizedTabu<'a> {
     origin: Vec<i64>,
     /// The table's units in one of the weighted sum.
     scale: f64,
+    /// How far the rounded sum may move before the exact one is measured again.
+    drift: f64,
     /// The least weighted sum that is known.
     front: f64,
     /// A neighbour is worth measuring if its weighted sum is within this of `front`.
@@ -54,6 +58,10 @@ impl<'a> ScalarizedTabu<'a> {
             neighbour: exact.costs.clone(),
             exact,
             scale: 1.0,
+            drift: match landscape.scales().has_huge {
+                true => DRIFT,
+                false => f64::INFINITY,
+            },
             front: 0.0,
             margin: 0.01,
             offer_rate,
@@ -100,18 +108,25 @@ impl<'a> ScalarizedTabu<'a> {
         let mut reached = begun;
         self.best.copy_from_slice(start);
         self.offer_best(worker);
-        let level = direction.rise(&self.origin, &self.exact.costs);
+        // The exact weighted sum where it was last measured, and the table's value there.
+        let (mut level, mut anchor) = (direction.rise(&self.origin, &self.exact.costs), 0);
         if !(self.state).start(start, tabu.tenure, &mut |work| worker.budget.spend(work)) {
             return Minimum { level, work: 0 };
         }
         let (mut idle, mut record, effort) = (0, 0, self.state.effort());
         while idle < patience && worker.budget.running() {
-            let height = level + self.state.value() as f64 / self.scale;
-            self.front = self.front.min(height);
-            let measured = self.offer_below(
-                worker,
-                ((self.front + self.margin - level) * self.scale) as i64,
-            );
+            let mut climb = (self.state.value() - anchor) as f64 / self.scale;
+            if climb.abs() > self.drift {
+                let work = self
+                    .exact
+                    .move_to(self.state.permutation(), &mut self.explorer);
+                worker.budget.spend(work);
+                level = direction.rise(&self.origin, &self.exact.costs);
+                (anchor, climb) = (self.state.value(), 0.0);
+            }
+            self.front = self.front.min(level + climb);
+            let room = (self.front + self.margin - level) * self.scale;
+            let measured = self.offer_below(worker, anchor.saturating_add(room as i64));
             let shortfall = (self.offer_rate - measured as f64).max(-100.0);
             self.margin = (self.margin * (1.0 + MARGIN_PACE * shortfall)).clamp(1e-6, 10.0);
             worker.count_neighbourhood();

@@ -22,6 +22,7 @@ pub trait Cell:
     + Ord
     + Default
     + Send
+    + Sync
     + Add<Output = Self>
     + Sub<Output = Self>
     + Mul<Output = Self>

@@ -3,7 +3,7 @@
 use super::Landscape;
 use super::route::Route;
 use super::shortlist::Shortlist;
-use crate::delta::{Cells, DeltaTable, Exchange, Proceed, Shelf, exchange_effort, new_table};
+use crate::delta::{Cells, DeltaTable, Exchange, Proceed, Shelf, new_table};
 use crate::neighbourhood::{Neighbourhood, Write};
 use crate::problem::MAX_OBJECTIVES;
 
@@ -55,17 +55,13 @@ impl<'a> Explorer<'a> {
             backend,
             ..
         } = landscape;
-        let (mut tables, mut effort) = (Vec::new(), 0);
-        for form in forms {
-            let precision = form.precision();
-            tables.push(new_table(form, precision, triangle, *backend));
-            effort += exchange_effort(form, precision, triangle);
-        }
+        let table = |(form, &precision)| new_table(form, precision, triangle, *backend);
+        let tables = forms.iter().zip(&landscape.precisions).map(table).collect();
         Self {
             landscape,
             tables,
             route: Route::new(triangle),
-            effort,
+            effort: landscape.exchange_effort() as usize,
             permutation: vec![0; triangle.size],
             held: Held::Nowhere,
             costs: vec![0; forms.len()],

@@ -2,6 +2,7 @@
 //!
 //! `Explorer` lists the exact costs of a solution's neighbours, and `TabuState` makes tabu moves.
 
+mod conditioning;
 mod explorer;
 mod route;
 mod shortlist;
@@ -11,12 +12,17 @@ mod tests;
 mod twins;
 mod weighted_sum;
 
+pub use conditioning::Scales;
 pub use explorer::{Explorer, Neighbour};
 pub use tabu_state::TabuState;
 pub use weighted_sum::WeightedSum;
 
-use crate::delta::{Backend, Form, Moves, Triangle};
+use std::sync::{Arc, OnceLock};
+
+use crate::delta::{Backend, Form, Lengths, Moves, Precision, Triangle, exchange_effort};
 use crate::problem::{MAX_DENSE_LOCATIONS, Problem};
+use conditioning::Conditioned;
+use route::Route;
 
 /// What all searches of one run share: the objectives' forms, and the exchanges worth making.
 pub struct Landscape<'a> {
@@ -28,6 +34,10 @@ pub struct Landscape<'a> {
     useful: Moves,
     /// `None` when no two locations are twins.
     location_classes: Option<Vec<u16>>,
+    /// The cells of each objective's table.
+    precisions: Vec<Precision>,
+    /// Only weighted sums need these.
+    conditioned: OnceLock<Vec<Conditioned>>,
 }
 
 impl<'a> Landscape<'a> {
@@ -38,7 +48,7 @@ impl<'a> Landscape<'a> {
             "too many locations for full tables"
         );
         let (size, mask) = (problem.locations(), problem.mask());
-        let forms: Vec<Form> = problem.objectives().iter().map(Form::new).collect();
+        let forms = Form::all(problem);
         // Under a mask, even a facility without costs must be able to make room for others.
         let least = if mask.is_some() {
             problem.facilities()
@@ -50,17 +60,22 @@ impl<'a> Landscape<'a> {
         let terms = || forms.iter().flat_map(|form| &form.terms);
         let linear = || forms.iter().filter_map(|form| form.linear.as_ref());
         let same_terms = |one: (usize, usize), other: (usize, usize)| {
-            linear().all(|costs| costs[one] == costs[other])
+            linear().all(|costs| costs.get(one.0, one.1) == costs.get(other.0, other.1))
                 && mask
                     .is_none_or(|mask| mask.allows(one.0, one.1) == mask.allows(other.0, other.1))
         };
-        let flows: Vec<_> = terms().map(|term| &term.flow).collect();
-        let distances: Vec<_> = terms().map(|term| &term.distance).collect();
-        let facilities = twins::classes(size, &flows, |r, s| {
+        let flows: Vec<_> = terms().map(|term| |i, j| term.flow.get(i, j)).collect();
+        let mut lengths: Vec<&Arc<Lengths>> = terms().map(|term| &term.distance).collect();
+        lengths.dedup_by(|one, other| Arc::ptr_eq(one, other));
+        let distances: Vec<_> = lengths.iter().map(|own| |k, l| own.between(k, l)).collect();
+        // One dummy stands for all.
+        let distinct = size.min(problem.facilities() + 1);
+        let mut facilities = twins::classes(distinct, &flows, |r, s| {
             (0..size).all(|l| same_terms((r, l), (s, l)))
         });
+        facilities.resize(size, facilities[distinct - 1]);
         let locations = twins::classes(size, &distances, |k, l| {
-            (0..size).all(|i| same_terms((i, k), (i, l)))
+            (0..distinct).all(|i| same_terms((i, k), (i, l)))
         });
 
         // Where everything is a twin of everything, pointless exchanges are all there is.
@@ -75,6 +90,8 @@ impl<'a> Landscape<'a> {
             backend,
             useful: Moves::from_fn(&triangle, |r, s| !prune || facilities[r] != facilities[s]),
             location_classes: (prune && has_twins).then_some(locations),
+            precisions: forms.iter().map(Form::precision).collect(),
+            conditioned: OnceLock::new(),
             forms,
             triangle,
         }
@@ -90,12 +107,33 @@ impl<'a> Landscape<'a> {
         self.forms[0].unit
     }
 
-    /// A bound on what one exchange changes each objective by: a scale that needs no solution.
-    pub fn delta_bounds(&self) -> Vec<f64> {
-        self.forms
-            .iter()
-            .map(|form| form.delta_bound() as f64 * form.unit as f64)
-            .collect()
+    pub fn scales(&self) -> Scales {
+        let objectives = self.conditioned().iter();
+        Scales {
+            delta_bounds: objectives.clone().map(|own| own.delta_bound).collect(),
+            has_huge: objectives.clone().any(|own| own.has_huge),
+        }
+    }
+
+    /// The work of building the tables of all objectives.
+    pub fn set_up_effort(&self) -> u64 {
+        self.exchange_effort() * Route::longest(&self.triangle) as u64
+    }
+
+    /// The work of that and of a descent from a random start, which moves each facility a few times.
+    pub fn descent_effort(&self) -> u64 {
+        self.set_up_effort() + self.exchange_effort() * 2 * self.active() as u64
+    }
+
+    fn exchange_effort(&self) -> u64 {
+        let tables = self.forms.iter().zip(&self.precisions);
+        tables
+            .map(|(form, &precision)| exchange_effort(form, precision, &self.triangle) as u64)
+            .sum()
+    }
+
+    fn conditioned(&self) -> &[Conditioned] {
+        (self.conditioned).get_or_init(|| Conditioned::all(&self.forms, &self.triangle))
     }
 
     /// Whether `permits` can be false.

@@ -7,7 +7,6 @@ pub struct Route {
     position: Vec<u16>,
     occupant: Vec<u16>,
     active: usize,
-    /// From this many exchanges on, a rebuild is cheaper.
     longest: usize,
 }
 
@@ -18,8 +17,13 @@ impl Route {
             position: vec![0; triangle.size],
             occupant: vec![0; triangle.size],
             active: triangle.active,
-            longest: triangle.size / 4 + 2,
+            longest: Self::longest(triangle),
         }
+    }
+
+    /// From this many exchanges on, a rebuild is cheaper.
+    pub fn longest(triangle: &Triangle) -> usize {
+        triangle.size / 4 + 2
     }
 
     /// Brings `tables` to `to` from the permutation that they hold, if any, or from one on a shelf.

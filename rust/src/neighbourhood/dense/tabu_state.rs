@@ -11,6 +11,9 @@ use crate::delta::{
 };
 use crate::rng::Rng;
 
+/// Idle facilities beyond this many share one memory of where they have been.
+const REMEMBERED_IDLE: usize = 256;
+
 #[derive(Clone, Copy, Default)]
 struct TabuExchange {
     r: u16,
@@ -35,6 +38,8 @@ pub struct TabuState<'a> {
     clock: u64,
     /// When each facility may return to each location.
     until: Vec<u64>,
+    /// The last row of `until`.
+    last_row: usize,
     /// The facilities that may still be barred from each location.
     barred: Vec<Vec<u16>>,
     tabu: Vec<TabuExchange>,
@@ -45,15 +50,12 @@ pub struct TabuState<'a> {
 impl<'a> TabuState<'a> {
     /// A search on the exact costs of the first objective.
     pub fn exact(landscape: &'a Landscape<'a>) -> Self {
-        Self::new(
-            landscape,
-            &landscape.forms[0],
-            landscape.forms[0].precision(),
-        )
+        Self::new(landscape, &landscape.forms[0], landscape.precisions[0])
     }
 
     pub(super) fn new(landscape: &'a Landscape<'a>, form: &Form, precision: Precision) -> Self {
         let triangle = &landscape.triangle;
+        let rows = triangle.size.min(triangle.active + REMEMBERED_IDLE);
         Self {
             landscape,
             table: [new_table(form, precision, triangle, landscape.backend)],
@@ -65,7 +67,8 @@ impl<'a> TabuState<'a> {
             record: 0,
             tenure: (0, 1),
             clock: 0,
-            until: vec![0; triangle.size * triangle.size],
+            until: vec![0; rows * triangle.size],
+            last_row: rows - 1,
             barred: (0..triangle.size).map(|_| Vec::with_capacity(16)).collect(),
             tabu: Vec::with_capacity(triangle.size),
             open: landscape.useful.clone(),
@@ -193,7 +196,7 @@ impl<'a> TabuState<'a> {
         for (facility, draw) in [(u, bits >> 32), (v, bits & u64::from(u32::MAX))] {
             let location = usize::from(self.permutation[facility]);
             let tenure = self.tenure.0 + ((draw * self.tenure.1) >> 32);
-            self.until[facility * size + location] = self.clock + tenure;
+            self.until[facility.min(self.last_row) * size + location] = self.clock + tenure;
             self.barred[location].push(facility as u16);
         }
         self.permutation.swap(u, v);
@@ -251,13 +254,13 @@ impl<'a> TabuState<'a> {
         let location = usize::from(self.permutation[facility]);
         let (barred, own) = (
             &mut self.barred[location],
-            &self.until[facility * size..][..size],
+            &self.until[facility.min(self.last_row) * size..][..size],
         );
         let mut kept = 0;
         // Which bars have expired is unpredictable, so the list is compacted without a branch.
         for index in 0..barred.len() {
             let other = usize::from(barred[index]);
-            let other_until = self.until[other * size + location];
+            let other_until = self.until[other.min(self.last_row) * size + location];
             barred[kept] = other as u16;
             kept += usize::from(other_until > self.clock);
             let until = other_until.min(own[usize::from(self.permutation[other])]);

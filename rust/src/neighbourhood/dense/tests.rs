@@ -11,7 +11,7 @@ use crate::neighbourhood::Neighbourhood;
 use crate::problem::{Problem, Sparse};
 use crate::restart::Space;
 use crate::rng::Rng;
-use crate::testing::{self, at_most, is_feasible, problems, seeded, shuffled};
+use crate::testing::{self, at_most, is_feasible, on_points, problems, seeded, shuffled};
 
 fn exchanges(size: usize) -> impl Iterator<Item = Exchange> {
     (0..size).flat_map(move |r| (r + 1..size).map(move |s| (r, s)))
@@ -61,7 +61,7 @@ fn deltas_are_exact_at_the_edges_of_the_lanes_in_every_precision() {
                 spiked(size, (1 << 14) + 1, symmetric, &mut rng),
                 spiked(size, (1 << 40) + 1, symmetric, &mut rng),
             ] {
-                let precision = Form::new(&problem.objectives()[0]).precision();
+                let precision = Form::all(&problem)[0].precision();
                 precisions.insert((precision.wide, precision.half_factors));
                 check_deltas(&problem, &mut rng);
             }
@@ -139,6 +139,13 @@ proptest! {
     }
 
     #[test]
+    fn few_facilities_on_many_locations_are_exact(k in 1..24usize, spare in 0..45usize, seed: u64) {
+        let problem = on_points(k, k + spare, 2, seed);
+        check_deltas(&problem, &mut Rng::new(seed));
+        check_measures(&problem, seed);
+    }
+
+    #[test]
     fn a_tabu_search_is_exact_and_the_same_on_every_back_end(problem in problems(19, 1), seed: u64) {
         let portable = checked_path(&problem, Backend::Scalar, seed);
         for backend in Backend::available().into_iter().skip(1) {
@@ -178,15 +185,19 @@ proptest! {
 
     #[test]
     fn a_measured_exchange_is_exact(problem in problems(34, 3), seed: u64) {
-        let origin = shuffled(problem.locations(), &mut Rng::new(seed));
-        for backend in Backend::available() {
-            let landscape = Landscape::new(&problem, backend);
-            let mut explorer = Explorer::new(&landscape);
-            for exchange in exchanges(origin.len()).step_by(7) {
-                let mut costs = problem.evaluate(&origin);
-                explorer.measure(&origin, exchange, &mut costs);
-                prop_assert_eq!(costs, problem.evaluate(&exchanged(&origin, exchange)));
-            }
+        check_measures(&problem, seed);
+    }
+}
+
+fn check_measures(problem: &Problem, seed: u64) {
+    let origin = shuffled(problem.locations(), &mut Rng::new(seed));
+    for backend in Backend::available() {
+        let landscape = Landscape::new(problem, backend);
+        let mut explorer = Explorer::new(&landscape);
+        for exchange in exchanges(origin.len()).step_by(7) {
+            let mut costs = problem.evaluate(&origin);
+            explorer.measure(&origin, exchange, &mut costs);
+            assert_eq!(costs, problem.evaluate(&exchanged(&origin, exchange)));
         }
     }
 }
@@ -236,7 +247,8 @@ fn a_rounded_weighted_sum_follows_the_exact_one() {
     let problem = Problem::new(18, [50, 1 << 20].map(objective).into(), None).unwrap();
     let landscape = Landscape::new(&problem, Backend::from_env().unwrap());
     let weights: Vec<f64> = landscape
-        .delta_bounds()
+        .scales()
+        .delta_bounds
         .iter()
         .map(|bound| 1.0 / bound)
         .collect();
@@ -269,7 +281,7 @@ fn twins_are_those_whose_exchange_changes_nothing() {
             1 + 3 * groups[i] + groups[j]
         }
     });
-    let classes = |matrix: &Matrix| super::twins::classes(6, &[matrix], |_, _| true);
+    let classes = |matrix: &Matrix| super::twins::classes(6, &[|i, j| matrix[(i, j)]], |_, _| true);
     assert_eq!(classes(&matrix), [0, 1, 0, 3, 1, 0]);
     matrix.values_mut()[3 * 6 + 5] += 1;
     assert_eq!(classes(&matrix), [0, 1, 0, 3, 1, 5]);
