@@ -15,6 +15,7 @@ __all__ = [
     "Archive",
     "Problem",
     "Search",
+    "Space",
     "Strategy",
     "__version__",
     "backend",
@@ -89,12 +90,22 @@ class Strategy:
     def population(self) -> _Reals: ...
 
 @final
+class Space:
+    def __new__(cls, kind: str, length: int) -> Space: ...
+    def random(self, seed: int) -> _Integers: ...
+    def neighbours(self, solution: _Integers) -> _Integers: ...
+    def mutate(self, solution: _Integers, q: int, seed: int) -> _Integers: ...
+    def path_guided(
+        self, solution: _Integers, other: _Integers, q: int, seed: int
+    ) -> _Integers: ...
+
+@final
 class Search:
     def __new__(cls) -> Search: ...
     def __len__(self) -> int: ...
     def execute(
         self,
-        problem: Problem,
+        problem: object,
         algorithm: tuple[str, dict[str, Any], object],
         options: dict[str, Any],
         observer: Callable[[int, int, float, int, float], object] | None,

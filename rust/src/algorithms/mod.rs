@@ -1,5 +1,6 @@
 //! The algorithms, and `solve`, which runs one.
 
+pub mod custom;
 mod exhaustive;
 mod hybrid;
 pub mod paper;
@@ -116,26 +117,7 @@ fn allowance(problem: &Problem, algorithm: &Algorithm, options: &Options) -> Res
         restarts,
         seconds,
     } = options.limits;
-    let refuse = |condition: bool, message: &str| {
-        if condition {
-            Err(Error::invalid(message))
-        } else {
-            Ok(())
-        }
-    };
-    refuse(
-        !(1..=MAX_THREADS).contains(&options.threads),
-        &format!("threads must be from 1 to {MAX_THREADS}"),
-    )?;
-    refuse(
-        options.threads > 1 && !matches!(algorithm, Algorithm::TabuSearch(_) | Algorithm::Hybrid),
-        "this algorithm is sequential; only Hybrid and TabuSearch take several threads",
-    )?;
-    refuse(
-        restarts.is_some() && matches!(algorithm, Algorithm::TabuSearch(_) | Algorithm::Exhaustive),
-        "this algorithm makes no restarts; give it evaluations or seconds",
-    )?;
-
+    refuse_unfit(algorithm, options)?;
     let size = problem.locations() as u64;
     let unlimited = evaluations.is_some()
         || restarts.is_some()
@@ -155,4 +137,27 @@ fn allowance(problem: &Problem, algorithm: &Algorithm, options: &Options) -> Res
         workers: options.threads as u64,
         neighbourhood: if enumerates { 1 } else { size * (size - 1) / 2 },
     })
+}
+
+fn refuse_unfit(algorithm: &Algorithm, options: &Options) -> Result<()> {
+    let refuse = |condition: bool, message: &str| {
+        if condition {
+            Err(Error::invalid(message))
+        } else {
+            Ok(())
+        }
+    };
+    refuse(
+        !(1..=MAX_THREADS).contains(&options.threads),
+        &format!("threads must be from 1 to {MAX_THREADS}"),
+    )?;
+    refuse(
+        options.threads > 1 && !matches!(algorithm, Algorithm::TabuSearch(_) | Algorithm::Hybrid),
+        "this algorithm is sequential; only Hybrid and TabuSearch take several threads",
+    )?;
+    refuse(
+        options.limits.restarts.is_some()
+            && matches!(algorithm, Algorithm::TabuSearch(_) | Algorithm::Exhaustive),
+        "this algorithm makes no restarts; give it evaluations or seconds",
+    )
 }

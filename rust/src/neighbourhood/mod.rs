@@ -1,5 +1,6 @@
 //! What a local search needs of a problem, and the QAP's exchanges behind that trait.
 
+pub mod custom;
 pub mod dense;
 pub mod partners;
 

@@ -6,12 +6,11 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use super::convert::{flat, narrow};
-use super::problem::PyProblem;
+use super::search::AnyProblem;
 use super::strategy::{Plugin, built_in};
 use crate::algorithms::paper::{Explore, Scalarized, Search, Variant};
 use crate::algorithms::{Algorithm, Options, TabuSearch};
 use crate::delta::Backend;
-use crate::problem::Problem;
 use crate::restart::Policy;
 use crate::run::Limits;
 use crate::weights::Scalarization;
@@ -30,10 +29,7 @@ pub fn unknown<T>(what: &str, name: &str) -> PyResult<T> {
     Err(PyValueError::new_err(format!("unknown {what} {name:?}")))
 }
 
-pub fn algorithm(
-    problem: &Bound<'_, PyProblem>,
-    description: Description<'_>,
-) -> PyResult<Algorithm> {
+pub fn algorithm(problem: &AnyProblem, description: Description<'_>) -> PyResult<Algorithm> {
     let (kind, parameters, plugin) = description;
     Ok(match kind.as_str() {
         "Hybrid" => Algorithm::Hybrid,
@@ -55,7 +51,7 @@ pub fn algorithm(
 }
 
 fn search(
-    problem: &Bound<'_, PyProblem>,
+    problem: &AnyProblem,
     parameters: &Bound<'_, PyAny>,
     plugin: Option<Py<PyAny>>,
 ) -> PyResult<Search> {
@@ -65,7 +61,7 @@ fn search(
         "Scalarized" => {}
         other => return unknown("local search", other),
     }
-    let units = problem.get().core().units();
+    let units = &problem.units();
     Ok(Search::Scalarized(Scalarized {
         scalarization: match item::<String>(&settings, "scalarization")?.as_str() {
             "linear" => Scalarization::Linear,
@@ -89,7 +85,7 @@ fn search(
         weights: match plugin {
             Some(object) => Box::new(Plugin {
                 object,
-                problem: problem.clone().unbind(),
+                problem: problem.clone_ref(parameters.py()),
             }),
             None => built_in(&parameters.get_item("weights")?, units)?,
         },
@@ -110,9 +106,9 @@ fn policy(settings: &Bound<'_, PyAny>) -> PyResult<Policy> {
     }
 }
 
-pub fn options(problem: &Problem, settings: &Bound<'_, PyAny>) -> PyResult<Options> {
+pub fn options(problem: &AnyProblem, settings: &Bound<'_, PyAny>) -> PyResult<Options> {
     let completed = |rows: PyReadonlyArray2<'_, i64>| {
-        let complete = |row| problem.complete(&narrow(row));
+        let complete = |row| problem.complete(narrow(row));
         flat(&rows)
             .chunks_exact(rows.shape()[1])
             .map(complete)

@@ -28,6 +28,11 @@ pub fn detached<T: Send>(py: Python<'_>, work: impl FnOnce() -> T + Send) -> PyR
         })
 }
 
+/// Calls the user's code from a search. What it raises comes out of the run unchanged.
+pub fn plugged<T>(work: impl FnOnce(Python<'_>) -> PyResult<T>) -> crate::error::Result<T> {
+    Python::attach(work).map_err(|error| crate::error::Error::Plugin(Box::new(error)))
+}
+
 /// The entries in row-major order, copied only if the array is laid out otherwise.
 pub fn flat<'a, T: Element + Copy, D: Dimension>(
     array: &'a PyReadonlyArray<'_, T, D>,

@@ -3,6 +3,7 @@
 mod algorithm;
 mod archive;
 mod convert;
+mod custom;
 mod numbers;
 mod operators;
 mod problem;
@@ -47,6 +48,8 @@ mod _core {
     use super::archive::{PyArchive, select, select_real};
     #[pymodule_export]
     use super::convert::first_fault;
+    #[pymodule_export]
+    use super::custom::PySpace;
     #[pymodule_export]
     use super::numbers::{parse_integers, parse_reals};
     #[pymodule_export]

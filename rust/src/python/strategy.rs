@@ -5,10 +5,10 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use super::algorithm::{item, unknown};
-use super::convert::{Array1, Array2, array1, flat, weight_rows};
-use super::problem::PyProblem;
+use super::convert::{Array1, Array2, array1, flat, plugged, weight_rows};
+use super::search::AnyProblem;
 use crate::archive::Archive;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::rng::Rng;
 use crate::weights::{
     Dichotomic, Genetic, GeneticParameters, Pursuit, PursuitParameters, Strategy, Uniform, lattice,
@@ -115,20 +115,14 @@ impl PyStrategy {
 /// A strategy written in Python. It holds the GIL only during its two calls.
 pub struct Plugin {
     pub object: Py<PyAny>,
-    pub problem: Py<PyProblem>,
-}
-
-impl Plugin {
-    fn call<T>(work: impl FnOnce(Python<'_>) -> PyResult<T>) -> Result<T> {
-        Python::attach(work).map_err(|error| Error::Plugin(Box::new(error)))
-    }
+    pub problem: AnyProblem,
 }
 
 impl Strategy for Plugin {
     fn ask(&mut self, archive: &Archive, _: &mut Rng) -> Result<Vec<f64>> {
-        Self::call(|py| {
+        plugged(|py| {
             let points = archive.sorted().into_iter().map(|id| archive.costs(id));
-            let front = self.problem.get().searched_costs(py, points)?;
+            let front = self.problem.costs(py, archive, points)?;
             self.object
                 .bind(py)
                 .call_method1("ask", (front,))?
@@ -137,6 +131,6 @@ impl Strategy for Plugin {
     }
 
     fn tell(&mut self, improved: bool, _: &mut Rng) -> Result<()> {
-        Self::call(|py| self.object.call_method1(py, "tell", (improved,)).map(drop))
+        plugged(|py| self.object.call_method1(py, "tell", (improved,)).map(drop))
     }
 }

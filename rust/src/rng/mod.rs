@@ -29,6 +29,13 @@ impl Rng {
         self.0.random_range(0..bound as u64) as usize
     }
 
+    /// From 1 to `most`, with each doubling about as likely as any other.
+    #[inline]
+    pub fn of_any_scale(&mut self, most: usize) -> usize {
+        let least = 1 << self.below(most.ilog2() as usize + 1);
+        least + self.below(least.min(most + 1 - least))
+    }
+
     /// Uniform on `[0, 1)`.
     #[inline]
     pub fn unit(&mut self) -> f64 {

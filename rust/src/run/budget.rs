@@ -51,6 +51,12 @@ pub struct Progress {
 /// Returns false to interrupt the run.
 pub type Observer<'a> = &'a mut (dyn FnMut(Progress) -> bool + 'a);
 
+/// A problem that counts its own evaluations.
+pub trait Meter {
+    /// The evaluations so far, and whether one has failed.
+    fn read(&self) -> (u64, bool);
+}
+
 /// One worker's part of a run's limits.
 #[derive(Clone, Copy)]
 pub struct Allowance {
@@ -84,6 +90,7 @@ pub struct Budget<'a> {
     stop: Option<StopReason>,
     interrupted: &'a AtomicBool,
     observer: Option<Observer<'a>>,
+    meter: Option<&'a dyn Meter>,
 }
 
 impl<'a> Budget<'a> {
@@ -103,7 +110,13 @@ impl<'a> Budget<'a> {
             stop: None,
             interrupted,
             observer,
+            meter: None,
         }
+    }
+
+    /// Takes the count of evaluations from `meter` at each poll.
+    pub fn read_from(&mut self, meter: &'a dyn Meter) {
+        self.meter = Some(meter);
     }
 
     pub fn seconds(&self) -> f64 {
@@ -172,6 +185,10 @@ impl<'a> Budget<'a> {
     #[cold]
     pub fn poll(&mut self) {
         self.next_poll = self.work + POLL_WORK;
+        if let Some((evaluations, failed)) = self.meter.map(Meter::read) {
+            self.evaluations = evaluations;
+            self.interrupted.fetch_or(failed, Ordering::Relaxed);
+        }
         let elapsed = self.allowance.started.elapsed();
         if elapsed >= self.next_report {
             self.next_report = elapsed + REPORT_INTERVAL;

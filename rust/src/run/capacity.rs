@@ -5,10 +5,13 @@ use crate::problem::Problem;
 
 const DEFAULT_BYTES: usize = 1_200_000_000;
 
+pub fn default_capacity(problem: &Problem, workers: usize) -> usize {
+    fitting(problem.objectives().len(), problem.locations(), workers)
+}
+
 /// The points that fit the default memory: each worker's archive, with its slack before thinning,
 /// and the arrays that the caller makes of the result.
-pub fn default_capacity(problem: &Problem, workers: usize) -> usize {
-    let (objectives, size) = (problem.objectives().len(), problem.locations());
+pub fn fitting(objectives: usize, size: usize, workers: usize) -> usize {
     let held = Archive::bytes_per_member(objectives, size) * 5 / 4;
     let copies = if workers > 1 { 2 * workers } else { 1 };
     DEFAULT_BYTES / (held * copies + 8 * (size + objectives))

@@ -9,7 +9,7 @@ mod tests;
 mod trace;
 mod workers;
 
-pub use budget::{Allowance, Budget, Limits, Observer, Progress, StopReason};
+pub use budget::{Allowance, Budget, Limits, Meter, Observer, Progress, StopReason};
 pub use handover::Handover;
 pub use trace::{Snapshot, Step, Trace};
 pub use workers::{Outcome, Workers};
