@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
 
 import mqap
+from mqap.testing import check_archive
 from samples import at_most, plain_front, rows
 
 SMALL = st.integers(0, 12)
@@ -73,6 +74,7 @@ class ArchiveMachine(RuleBasedStateMachine):
     @invariant()
     def holds_exactly_the_non_dominated_vectors(self):
         assert rows(self.archive.objectives) == plain_front(self.offered)
+        check_archive(self.archive, self.offered)
         assert len(self.archive) == len(self.archive.objectives)
 
     @invariant()

@@ -3,6 +3,7 @@
 import csv
 import runpy
 import shutil
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -71,3 +72,44 @@ def test_custom_strategy():
     own, built_in = run("custom_strategy.py")["results"].values()
     assert own.restarts == built_in.restarts == 300
     assert len(np.unique(own.trace.weights, axis=0)) > len(mqap.weights.lattice(2))
+
+
+def test_salesman():
+    example = run("salesman.py", run_name="__main__")
+    result = example["result"]
+    assert (np.sort(result.solutions) == np.arange(60)).all()
+    # The shortest tour of n random cities in a square of side s is near 0.8 s √n at this size.
+    assert len(result) > 100 and (result.objectives.min(axis=0) < 0.9 * 1000 * 60**0.5).all()
+
+
+def test_flow_shop():
+    result = run("flow_shop.py", run_name="__main__")["result"]
+    times = np.random.default_rng(0).integers(1, 100, (10, 20))
+    for solution in result:
+        free = [0] * 11
+        for job in solution.solution:
+            for machine in range(10):
+                free[machine + 1] = max(free[machine], free[machine + 1]) + times[machine, job]
+        assert free[-1] == solution.costs["makespan"]
+
+
+def test_knapsack():
+    result = run("knapsack.py", run_name="__main__")["result"]
+    table = np.random.default_rng(0).integers(10, 101, (250, 3))
+    assert (result.solutions @ table[:, 0] <= table[:, 0].sum() / 2).all()
+    greedy = table[np.argsort(table[:, 0] / table[:, 1])].cumsum(axis=0)
+    assert -result.objectives[0, 0] > 0.98 * greedy[greedy[:, 0] <= greedy[-1, 0] / 2][-1, 1]
+
+
+def test_machine_row():
+    example = run("machine_row.py", run_name="__main__")
+    assert example["result"].stop_reason == "complete"
+    best, centres, end = example["result"].best("summer"), {}, 0
+    for name in (example["NAMES"][machine] for machine in best.solution):
+        end += example["LENGTHS"][name]
+        centres[name] = end - example["LENGTHS"][name] / 2
+    assert best.costs["summer"] == sum(
+        loads * abs(centres[a] - centres[b])
+        for route, loads, _ in example["PRODUCTS"]
+        for a, b in pairwise(route.split())
+    )

@@ -54,7 +54,8 @@ def test_every_difference_counts_and_the_line_does_not(source):
 
 
 def test_another_process_agrees():
-    script = "import test_identity as t; print([t.fingerprint(t.made(s, 1)) for s in t.SOURCES.values()])"
+    script = "from test_identity import *\n"
+    script += "print([fingerprint(made(s, 1)) for s in SOURCES.values()])"
     environment = {**os.environ, "PYTHONHASHSEED": "7", "PYTHONPATH": os.pathsep.join(sys.path)}
     printed = subprocess.check_output([sys.executable, "-c", script], env=environment, text=True)
     assert printed.strip() == str([fingerprint(made(source, 1)) for source in SOURCES.values()])
@@ -92,7 +93,7 @@ def test_a_study_refuses_a_strategy_with_another_lambda(tmp_path):
     assert squared == again != cubed
     run(squared, tmp_path)
     assert len(run(again, tmp_path)) == 1
-    with pytest.raises(ValueError, match="'own' has changed.*code of its strategy"):
+    with pytest.raises(ValueError, match=r"'own' has changed.*code of its strategy"):
         run(cubed, tmp_path)
     (tmp_path / "study.json").unlink()
     with pytest.raises(ValueError, match="different experiment"):

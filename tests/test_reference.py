@@ -12,18 +12,27 @@ import mqap
 PAGE = (Path(__file__).parents[1] / "docs" / "api.md").read_text(encoding="utf-8")
 PROSE = re.sub(r"```.*?```", "", PAGE, flags=re.DOTALL)
 MENTIONED = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`]+)`", PROSE))))
+MODULES = "analysis indicators instances plot restarts spaces testing weights"
 
 
-@pytest.mark.parametrize(
-    "module", ["", ".analysis", ".indicators", ".instances", ".plot", ".restarts", ".weights"]
-)
+@pytest.mark.parametrize("module", ["", *(f".{name}" for name in MODULES.split())])
 def test_every_public_name_is_listed(module):
     assert set(importlib.import_module(f"mqap{module}").__all__) - MENTIONED == set()
 
 
 @pytest.mark.parametrize(
     "name",
-    ["Archive", "Comparison", "Problem", "Result", "SASLS", "SGSLS", "TabuSearch", "Trace"],
+    [
+        "Archive",
+        "Comparison",
+        "CustomProblem",
+        "Problem",
+        "Result",
+        "SASLS",
+        "SGSLS",
+        "TabuSearch",
+        "Trace",
+    ],
 )
 def test_every_public_member_is_listed(name):
     kind = getattr(mqap, name)

@@ -3,7 +3,7 @@
 import importlib as _importlib
 import typing as _typing
 
-from mqap import restarts, weights
+from mqap import restarts, spaces, weights
 from mqap._algorithms import Exhaustive, Hybrid, TabuSearch
 from mqap._algorithms.base import Algorithm, LocalSearch, Pareto, Scalarized
 from mqap._algorithms.paper import MASLS, MDSLS, MGSLS, MPLS, MSLS, SASLS, SDSLS, SGSLS, SPLS, SSLS
@@ -11,6 +11,7 @@ from mqap._algorithms.scipy_interface import quadratic_assignment
 from mqap._algorithms.solve import local_search, solve
 from mqap._core import __version__
 from mqap._model.archive import Archive
+from mqap._model.custom_problem import CustomProblem, InfeasibleError
 from mqap._model.dominance import dominates, weakly_dominates
 from mqap._model.problem import PrecisionWarning, Problem
 from mqap._model.result import Result
@@ -20,7 +21,7 @@ from mqap._support.extras import show_versions
 from mqap._support.pickles import publish as _publish
 
 # Loaded on first use, which halves the time of `import mqap`.
-_LAZY_MODULES = ("analysis", "indicators", "instances", "plot")
+_LAZY_MODULES = ("analysis", "indicators", "instances", "plot", "testing")
 _LAZY_NAMES = {
     "Experiment": "_study.experiment",
     "Failure": "_study.job",
@@ -38,6 +39,7 @@ if _typing.TYPE_CHECKING:
     from mqap import analysis as analysis
     from mqap import indicators, instances
     from mqap import plot as plot
+    from mqap import testing as testing
     from mqap._io.problems import read
     from mqap._io.tables import read_tables
     from mqap._study.arguments import PaperBudget
@@ -61,7 +63,7 @@ else:
         return sorted({*globals(), *_LAZY_MODULES, *_LAZY_NAMES})
 
 
-# `analysis` and `plot` need extras, so a star import leaves them out.
+# `analysis`, `plot` and `testing` need extras, so a star import leaves them out.
 __all__ = [
     "MASLS",
     "MDSLS",
@@ -76,10 +78,12 @@ __all__ = [
     "Algorithm",
     "Archive",
     "Comparison",
+    "CustomProblem",
     "Exhaustive",
     "Experiment",
     "Failure",
     "Hybrid",
+    "InfeasibleError",
     "InputWarning",
     "LocalSearch",
     "PaperBudget",
@@ -107,6 +111,7 @@ __all__ = [
     "restarts",
     "show_versions",
     "solve",
+    "spaces",
     "weakly_dominates",
     "weights",
 ]

@@ -13,6 +13,7 @@ class Hybrid(Algorithm):
     """The default: tabu search on scalarizations, Pareto local search and recombination.
 
     The combination is mqap's own. For the sources of its parts, see `TabuSearch` and `Pareto`.
+    On a `CustomProblem`, iterated local search takes the place of tabu search.
     """
 
 

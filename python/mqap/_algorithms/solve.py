@@ -15,6 +15,7 @@ from mqap._algorithms import Exhaustive, Hybrid, TabuSearch, from_name
 from mqap._algorithms.base import Algorithm, LocalSearch, Pareto, Scalarized
 from mqap._algorithms.start import Start, checked_start
 from mqap._model import dominance, parameters
+from mqap._model.custom_problem import AnyProblem, CustomProblem, InfeasibleError
 from mqap._model.problem import Layout, Problem, require_problem
 from mqap._model.result import Result
 from mqap._model.trace import Progress, Trace
@@ -28,7 +29,7 @@ _KINDS = (LocalSearch, Hybrid, TabuSearch, Exhaustive)
 
 
 def solve(
-    problem: Problem,
+    problem: AnyProblem,
     algorithm: Algorithm | str | None = None,
     *,
     evaluations: float | None = None,
@@ -45,6 +46,7 @@ def solve(
     The first budget that is reached stops the run; without one, a counted default applies. The
     same seed, counted budget and number of threads give the same result. Ctrl-C raises a
     KeyboardInterrupt whose `result` holds the front so far, or None if the search had not begun.
+    An exception from your own function, strategy or space carries that `result` too.
 
     Args:
         algorithm: an algorithm or its name; by default `Hybrid()`.
@@ -59,7 +61,8 @@ def solve(
             second, and ends the run by raising.
     """
     began = time.perf_counter()
-    require_problem(problem)
+    if not isinstance(problem, CustomProblem):
+        require_problem(problem)
     algorithm = checked_algorithm(algorithm)
     if max_points is not None:
         algorithm = replace(algorithm, max_points=max_points)
@@ -81,7 +84,7 @@ def solve(
 
 
 def local_search(
-    problem: Problem,
+    problem: AnyProblem,
     start: Layout,
     weights: ArrayLike | None = None,
     seed: int | None = None,
@@ -95,7 +98,12 @@ def local_search(
     The result holds the search's private archive. The keywords are those of `Scalarized`.
     """
     began = time.perf_counter()
-    assignment = require_problem(problem)._layout(start, "start")
+    if isinstance(problem, CustomProblem):
+        assignment = problem._solutions(start, "start")
+        if assignment.ndim != 1:
+            raise ValueError(f"start must be one solution, but has shape {assignment.shape}")
+    else:
+        assignment = require_problem(problem)._layout(start, "start")
     search: Pareto | Scalarized = Scalarized(scalarization, explore, epsilon)
     fixed = None
     if weights is not None:
@@ -146,7 +154,7 @@ def checked_budget(
 class _Call:
     """Checked arguments. `kind` names the core's algorithm, and `name` is what users see."""
 
-    problem: Problem
+    problem: AnyProblem
     kind: str
     name: str
     parameters: dict[str, Any]
@@ -163,18 +171,22 @@ class _Call:
         try:
             with observer(progress, self.name) as report:
                 # The result needs the checksum, whose time for a large problem is part of set-up.
-                _ = self.problem.checksum
+                _, problem = self.problem.checksum, self.problem
                 set_up = time.perf_counter() - self.began
                 native.execute(
-                    self.problem._native,
+                    problem._native
+                    if isinstance(problem, Problem)
+                    else problem._callbacks(self.seed),
                     (self.kind, self.parameters, self.plugin),
                     self._options(set_up),
                     None if report is None else partial(_report_progress, report, set_up),
                 )
+                if not len(native):
+                    raise _nothing_feasible(native)
                 return self._result(native, set_up)
-        except KeyboardInterrupt as interrupt:
+        except BaseException as error:
             build = partial(self._interrupted_result, native, set_up, time.perf_counter())
-            vars(interrupt)["result"] = _ResultOnDemand(build) if len(native) else None
+            vars(error)["result"] = _ResultOnDemand(build) if len(native) else None
             raise
 
     def _options(self, set_up: float) -> dict[str, Any]:
@@ -207,8 +219,13 @@ class _Call:
         problem = self.problem
         objectives, permutations = native.front()
         evaluations, restarts, own_reason, thinned = native.summary()
-        if self.start is not None and not problem.is_integer and self.kind != "Once":
-            objectives, permutations = self._with_start(self.start, objectives, permutations)
+        about: dict[str, Any]
+        if isinstance(problem, CustomProblem):
+            about = {"space": problem._space_name}
+        else:
+            about = {key: getattr(problem, key) for key in ("facility_names", "location_names")}
+            if self.start is not None and not problem.is_integer and self.kind != "Once":
+                objectives, permutations = self._with_start(self.start, objectives, permutations)
         trace = native.trace()
         trace["seconds"] += set_up
         return Result(
@@ -226,10 +243,9 @@ class _Call:
             threads=self.threads,
             problem_name=problem.name,
             problem_checksum=problem.checksum,
-            facility_names=problem.facility_names,
-            location_names=problem.location_names,
             objective_names=problem.objective_names,
             seconds=(interrupted_at or time.perf_counter()) - self.began,
+            **about,
         )
 
     def _with_start(
@@ -241,6 +257,18 @@ class _Call:
         if len(kept) > (self.parameters["max_points"] or len(kept)):
             return objectives, permutations
         return costs[kept], np.concatenate([start, permutations])[kept]
+
+
+def _nothing_feasible(native: _core.Search) -> InfeasibleError:
+    evaluations, restarts, reason, _ = native.summary()
+    if reason == "complete" and not restarts:
+        return InfeasibleError(
+            f"there is no feasible solution: all {evaluations:,} have a cost of inf"
+        )
+    return InfeasibleError(
+        f"no feasible solution was found in {evaluations:,} evaluations. A cost of inf does not "
+        "show the way: give a feasible start=, or a finite penalty that grows with the violation"
+    )
 
 
 @contextmanager

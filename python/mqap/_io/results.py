@@ -129,9 +129,11 @@ def facility_labels(names: tuple[str, ...] | None, count: int) -> tuple[str, ...
 
 
 def _header(result: Result) -> list[str]:
+    length = result.solutions.shape[1]
+    entries = tuple(f"x_{index}" for index in range(length)) if result.space else None
     return [
         *objective_labels(result.objective_names, result.objectives.shape[1]),
-        *facility_labels(result.facility_names, result.permutations.shape[1]),
+        *facility_labels(result.facility_names or entries, length),
     ]
 
 
@@ -156,13 +158,14 @@ def to_frame(result: Result) -> pd.DataFrame:
 
 
 def _to_po(result: Result) -> str:
-    rows = zip(result.permutations + 1, result.objectives, strict=True)
+    first = int(result.space is None or result.space.startswith("Permutations("))
+    rows = zip(result.solutions + first, result.objectives, strict=True)
     return format_rows(locations.tolist() + costs.tolist() for locations, costs in rows)
 
 
 def _to_xlsx(result: Result, more: Iterable[tuple[str, str]] = ()) -> bytes:
     facts: list[tuple[str, Any]] = [("format", FORMAT), ("format_version", FORMAT_VERSION)]
-    for key in _RUN_FACTS:
+    for key in (*_RUN_FACTS, "space") if result.space else _RUN_FACTS:
         value = getattr(result, key)
         facts.append((key, value if type(value) in (str, int, float) else _json(value)[:30_000]))
     return sheets.to_xlsx({FRONT_SHEET: _table(result), "run": [*facts, *more]})

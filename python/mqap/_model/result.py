@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from mqap import _core
 from mqap._model import choose, dominance
 from mqap._model.solution import Solution, objective_labels
+from mqap._model.space import rows_of
 from mqap._model.trace import Trace
 from mqap._support import checks
 from mqap._support.arrays import assignments, finite_array
@@ -32,6 +33,7 @@ _TYPES: dict[str, Any] = {
     "version": str,
     "problem_name": str | None,
     "problem_checksum": str,
+    "space": str | None,
 }
 
 
@@ -43,12 +45,13 @@ class Result:
 
     Attributes:
         objectives: (r, m) costs, sorted; none dominates another.
-        permutations: (r, k) the 0-based location of each facility.
+        permutations: (r, k) the 0-based location of each facility; see also `solutions`.
         seconds: the whole call, set-up included.
         stop_reason: evaluations, restarts, seconds, complete, memory or interrupted.
         thinned: whether non-dominated points were dropped to bound the front's size.
         algorithm: the algorithm's name; `parameters` holds its settings.
         budget: the limits that were asked for; empty for the default.
+        space: for a custom problem, what its solutions are; None for a QAP.
     """
 
     objectives: NDArray[Any]
@@ -70,13 +73,17 @@ class Result:
     facility_names: tuple[str, ...] | None = None
     location_names: tuple[str, ...] | None = None
     objective_names: tuple[str, ...] | None = None
+    space: str | None = None
 
     def __post_init__(self) -> None:
         costs = finite_array(self.objectives, "objectives")
         if costs.ndim != 2 or costs.size == 0:
             raise ValueError(f"objectives must have shape (r, m) with r > 0, not {costs.shape}")
         n = _core.Problem.MAX_LOCATIONS if self.location_names is None else len(self.location_names)
-        rows = assignments(self.permutations, "permutations", None, n)
+        if self.space is None:
+            rows = assignments(self.permutations, "permutations", None, n)
+        else:
+            rows = rows_of(self.permutations, "solutions", None)
         if rows.ndim != 2 or len(rows) != len(costs) or rows.size == 0:
             raise ValueError(f"permutations must have shape ({len(costs)}, k), not {rows.shape}")
         k, m = rows.shape[1], costs.shape[1]
@@ -102,6 +109,11 @@ class Result:
             location_names=checks.names(self.location_names, "location_names", n),
             objective_names=checks.names(self.objective_names, "objective_names", m),
         )
+
+    @property
+    def solutions(self) -> NDArray[np.int64]:
+        """(r, length): the solution of each point. For a QAP, these are `permutations`."""
+        return self.permutations
 
     def merge(self, *others: "Result") -> "Result":
         """The joint front of results of one problem, with their work added up.
@@ -196,12 +208,19 @@ class Result:
         data["objectives"] = self.objectives.tolist()
         data["permutations"] = self.permutations.tolist()
         data["trace"] = self.trace._to_dict()
+        if self.space is None:
+            del data["space"]
+        else:
+            data["solutions"] = data.pop("permutations")
         return data
 
     @classmethod
     def _from_dict(cls, data: Mapping[str, Any]) -> "Result":
         try:
-            arguments = {key: data[key] for key in _FIELDS}
+            custom = {"permutations": data["solutions"]} if "space" in data else {"space": None}
+            arguments: dict[str, Any] = {
+                key: custom[key] if key in custom else data[key] for key in _FIELDS
+            }
             arguments["trace"] = Trace._from_dict(data["trace"], len(data["objectives"][0]))
             return Result(**arguments)
         except KeyError as error:
@@ -227,6 +246,7 @@ class Result:
             objective_names=self.objective_names,
             facility_names=self.facility_names,
             location_names=self.location_names,
+            space=self.space,
         )
 
     def __iter__(self) -> Iterator[Solution]:

@@ -22,6 +22,7 @@ class Solution(HasLayout):
         index: its row in the result.
         objectives: (m,) costs.
         permutation: (k,) the 0-based location of each facility.
+        space: for a custom problem, what its solutions are; None for a QAP.
     """
 
     index: int
@@ -30,11 +31,17 @@ class Solution(HasLayout):
     objective_names: tuple[str, ...] | None = None
     facility_names: tuple[str, ...] | None = None
     location_names: tuple[str, ...] | None = None
+    space: str | None = None
 
     def __post_init__(self) -> None:
         # Copies, so that a solution does not keep its whole front alive.
         costs, permutation = np.array(self.objectives), np.array(self.permutation)
         assign(self, objectives=sealed_copy(costs), permutation=sealed_copy(permutation))
+
+    @property
+    def solution(self) -> NDArray[np.int64]:
+        """Its row of `Result.solutions`: for a QAP, `permutation`."""
+        return self.permutation
 
     @property
     def costs(self) -> dict[str, float]:
@@ -52,6 +59,8 @@ class Solution(HasLayout):
 
     def compare(self, problem: Problem, current: Layout | None = None) -> "Comparison":
         """What it takes and gains to go here from `current`, by default the problem's own."""
+        if self.space is not None:
+            raise TypeError("only layouts can be compared, not the solutions of a custom problem")
         today = problem.current if current is None else problem.assignment(current)
         if today is None:
             raise ValueError("the problem has no current layout; pass one as current=")
@@ -84,10 +93,13 @@ class Solution(HasLayout):
         return hash(self.permutation.tobytes())
 
     def __repr__(self) -> str:
-        return f"Solution(index={self.index}, costs={self.costs}, layout={self.layout})"
+        shown = f"solution={self.solution.tolist()}" if self.space else f"layout={self.layout}"
+        return f"Solution(index={self.index}, costs={self.costs}, {shown})"
 
     def __str__(self) -> str:
         costs = ", ".join(f"{name} = {format_cost(cost)}" for name, cost in self.costs.items())
+        if self.space is not None:
+            return f"{costs}\n{self.solution}"
         rows = [(str(facility), f"-> {place}") for facility, place in self.layout.items()]
         return "\n".join([costs, *aligned(rows)])
 

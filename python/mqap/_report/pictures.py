@@ -9,6 +9,7 @@ from statistics import fmean
 import numpy as np
 
 from mqap import plot
+from mqap._model.problem import Problem
 from mqap._model.result import Result
 from mqap._study.study import Study
 from mqap.analysis._scores import Scores
@@ -96,7 +97,7 @@ def _single_runs(study: Study, scores: Scores, results: dict[str, Result]) -> It
         caption = f"The weights that {weighted[0]} used in its run with seed {result.seed}."
         yield caption, partial(plot.weights, result)
     problem = study.problems[scores.problem]
-    if results and problem.coordinates is not None:
+    if results and isinstance(problem, Problem) and problem.coordinates is not None:
         label, result = next(iter(results.items()))
         caption = f"The layout at the knee of the front of {label}, seed {result.seed}."
         yield caption, partial(plot.layout, problem, result.knee())

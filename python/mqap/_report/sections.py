@@ -9,6 +9,7 @@ from typing import Any
 
 from mqap._io.atomic import check_writable, write_atomic
 from mqap._io.paths import expanded
+from mqap._model.custom_problem import CustomProblem
 from mqap._report import page
 from mqap._report.pictures import pictures
 from mqap._study.protection import check_page
@@ -88,8 +89,12 @@ def _problem(study: Study, scores: Scores) -> Iterator[str]:
         f"{kind} yet to be measured" if value is None else f"{value:,} {kind}"
         for kind, value in study.budget(scores.problem).items()
     ]
+    if isinstance(problem, CustomProblem):
+        size = f"Space: {problem._space_name}."
+    else:
+        size = f"Facilities: {problem.n_facilities}. Locations: {problem.n_locations}."
     yield page.paragraph(
-        f"Facilities: {problem.n_facilities}. Locations: {problem.n_locations}. "
+        f"{size} "
         f"Objectives: {', '.join(problem.objective_names or [str(problem.n_objectives)])}. "
         f"Budget: {' or '.join(limits) or 'the default'}. Checksum: {problem.checksum[:12]}."
     )

@@ -10,7 +10,7 @@ from mqap._algorithms.base import Algorithm
 from mqap._algorithms.solve import checked_algorithm
 from mqap._io.paths import expanded
 from mqap._io.problems import locate
-from mqap._model.problem import Problem
+from mqap._model.custom_problem import AnyProblem, CustomProblem
 from mqap._study.arguments import PaperBudget, budgets_by_problem, by_label, checked_seeds, labelled
 from mqap._study.job import Failure
 from mqap._study.lock import exclusive
@@ -25,16 +25,22 @@ from mqap._study.study import Study
 from mqap._support.checks import whole
 from mqap._support.pickles import public
 
-_ProblemSource = Problem | str | os.PathLike[str]
+_ProblemSource = AnyProblem | str | os.PathLike[str]
 _Evaluations = float | PaperBudget | Literal["paper"]
 
 
-def _problem(given: object) -> Problem:
+def _problem(given: object) -> AnyProblem:
     if isinstance(given, str | os.PathLike):
         return locate(given)
-    if not isinstance(given, Problem):
+    if not isinstance(given, AnyProblem):
         raise TypeError(f"expected a Problem, a path or an instance's name, not {given!r}")
     return given
+
+
+def _particulars(problem: AnyProblem) -> dict[str, Any]:
+    if isinstance(problem, CustomProblem):
+        return {"behaviour": problem._behaviour()}
+    return {"facility_names": problem.facility_names, "location_names": problem.location_names}
 
 
 def _describe(failures: Sequence[Failure]) -> str:
@@ -84,7 +90,7 @@ class Experiment:
         }
 
     @property
-    def problems(self) -> Mapping[str, Problem]:
+    def problems(self) -> Mapping[str, AnyProblem]:
         return MappingProxyType(self._problems)
 
     @property
@@ -105,8 +111,7 @@ class Experiment:
         problems = {
             label: {
                 "checksum": problem.checksum,
-                "facility_names": problem.facility_names,
-                "location_names": problem.location_names,
+                **_particulars(problem),
                 "objective_names": problem.objective_names,
                 "budget": self._budgets[label],
             }

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from mqap import _core
 from mqap._algorithms.base import Algorithm
 from mqap._algorithms.solve import solve
-from mqap._model.problem import Problem
+from mqap._model.custom_problem import AnyProblem
 from mqap._study import runs
 from mqap._support.pickles import public
 
@@ -47,7 +47,9 @@ Outcome = bytes | Failure
 """The content of the run's file, or the reason why there is none."""
 
 
-def perform(job: Job, problem: Problem, check: Callable[[object], None] | None = None) -> Outcome:
+def perform(
+    job: Job, problem: AnyProblem, check: Callable[[object], None] | None = None
+) -> Outcome:
     """Do a run. `check` is called as it goes, and ends it by raising."""
     if job.version != _core.__version__:
         return job.failure(

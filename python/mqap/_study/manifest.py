@@ -35,10 +35,15 @@ class Manifest:
             budget["evaluations"] = self.paper_evaluations.get(problem)
         return budget
 
+    def identity(self, problem: str) -> Setting:
+        """What a run records of its problem."""
+        entry = self.problems[problem]
+        custom = {"behaviour": entry["behaviour"]} if "behaviour" in entry else {}
+        return {"problem": problem, "problem_checksum": entry["checksum"], **custom}
+
     def setting(self, problem: str, algorithm: str) -> Setting:
         return {
-            "problem": problem,
-            "problem_checksum": self.problems[problem]["checksum"],
+            **self.identity(problem),
             "algorithm": algorithm,
             **self.algorithms[algorithm],
             "budget": self.limits(problem),

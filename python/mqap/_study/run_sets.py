@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 
 from mqap._io.atomic import write_atomic
 from mqap._io.runsets import read_run_sets
-from mqap._model.problem import Problem
+from mqap._model.custom_problem import AnyProblem
 from mqap._study.paths import StudyPaths, file_name
 from mqap._study.records import pack, seal, unpack, unseal
 
 
-def read_fitting(source: Path, problem: Problem) -> list[NDArray[Any]]:
+def read_fitting(source: Path, problem: AnyProblem) -> list[NDArray[Any]]:
     """Read a run-set file whose points have as many objectives as `problem`."""
     fronts = read_run_sets(source)
     for front in fronts:
@@ -26,7 +26,7 @@ def read_fitting(source: Path, problem: Problem) -> list[NDArray[Any]]:
     return fronts
 
 
-def copy_in(source: Path, target: Path, problem: Problem, algorithm: str, replace: bool) -> None:
+def copy_in(source: Path, target: Path, problem: AnyProblem, algorithm: str, replace: bool) -> None:
     """Write the study's own copy of a run-set file."""
     points = [front.tolist() for front in read_fitting(source, problem)]
     if target.exists() and not replace and _read_points(target) != points:

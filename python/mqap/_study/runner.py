@@ -8,7 +8,7 @@ from pathlib import Path
 from mqap import _core
 from mqap._algorithms import Algorithm
 from mqap._algorithms.paper import MPLS
-from mqap._model.problem import Problem
+from mqap._model.custom_problem import AnyProblem
 from mqap._study.arguments import PaperBudget, paper_rule, paper_seeds
 from mqap._study.job import Failure, Job
 from mqap._study.manifest import Manifest
@@ -27,7 +27,7 @@ from mqap._study.records import (
 from mqap._study.runs import Setting, Survey
 
 
-def _store_problem(path: Path, label: str, problem: Problem) -> None:
+def _store_problem(path: Path, label: str, problem: AnyProblem) -> None:
     try:
         unseal("problem", path)
     except FileNotFoundError:
@@ -54,7 +54,7 @@ class Runner:
         self,
         paths: StudyPaths,
         wanted: Manifest,
-        problems: Mapping[str, Problem],
+        problems: Mapping[str, AnyProblem],
         algorithms: Mapping[str, Algorithm],
     ) -> None:
         self._paths, self._problems, self._algorithms = paths, problems, algorithms
@@ -81,8 +81,7 @@ class Runner:
         """Settle the paper's budget if all its runs are there, and give those that are not."""
         algorithm = MPLS()
         setting: Setting = {
-            "problem": problem,
-            "problem_checksum": self._problems[problem].checksum,
+            **self._manifest.identity(problem),
             "algorithm": "MPLS for the budget",
             "name": algorithm.name,
             "parameters": plain(algorithm.parameters),

@@ -59,6 +59,8 @@ def difference(stored: Mapping[str, Any], wanted: Mapping[str, Any]) -> str | No
         elif key == "code" and "parameters" in wanted:
             if old not in (None, new):  # Version 0.1.0 did not record it.
                 return "the code of its strategy, or data that it uses, is another"
+        elif key == "behaviour" and "budget" in wanted and old != new:
+            return "its function gives other costs, or it has other deltas or another batch_size"
         elif [old] != [new]:  # In lists, the one NaN that JSON gives equals itself.
             return f"{key} was {old!r} and is now {new!r}"
     return None

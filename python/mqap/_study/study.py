@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from mqap._io.paths import expanded
 from mqap._io.runsets import write_run_sets
+from mqap._model.custom_problem import AnyProblem, CustomProblem
 from mqap._model.problem import Problem
 from mqap._model.result import Result
 from mqap._study import run_sets
@@ -60,7 +61,7 @@ class Study:
         except DamagedFileError as error:
             raise _restorable(error) from None
         self._failures = tuple(_failures)
-        self._problems: dict[str, Problem] = {}
+        self._problems: dict[str, AnyProblem] = {}
         self._survey = survey = Survey()
         self._runs = {
             (problem, label): survey.folder(
@@ -92,16 +93,17 @@ class Study:
         return self._paths.root
 
     @property
-    def problems(self) -> Mapping[str, Problem]:
+    def problems(self) -> Mapping[str, AnyProblem]:
         """The problems by label."""
         if not self._problems:
             self._problems = {label: self._read_problem(label) for label in self._manifest.problems}
         return MappingProxyType(self._problems)
 
-    def _read_problem(self, label: str) -> Problem:
+    def _read_problem(self, label: str) -> AnyProblem:
         path = self._paths.problem(label)
         try:
-            problem = Problem._from_dict(unpack(unseal("problem", path)["problem"]))
+            data = unpack(unseal("problem", path)["problem"])
+            problem = (CustomProblem if "space" in data else Problem)._from_dict(data)
             if problem.checksum != self._manifest.problems[label]["checksum"]:
                 raise DamagedFileError(path, "it holds another problem")
         except (DamagedFileError, FileNotFoundError) as error:

@@ -14,6 +14,7 @@ _PACKAGES = {
     "excel": "python-calamine XlsxWriter",
     "dask": "distributed",
     "pymoo": "pymoo",
+    "testing": "hypothesis",
 }
 
 

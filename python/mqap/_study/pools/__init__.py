@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from typing import Any
 
-from mqap._model.problem import Problem
+from mqap._model.custom_problem import AnyProblem
 from mqap._study.pools.base import Pool
 from mqap._study.pools.forked import ForkedPool
 from mqap._study.pools.futures import ExecutorPool
@@ -27,7 +27,7 @@ def _can_fork() -> bool:
 
 @contextmanager
 def open_pool(
-    problems: Mapping[str, Problem], executor: Any, workers: int | None, threads_per_run: int
+    problems: Mapping[str, AnyProblem], executor: Any, workers: int | None, threads_per_run: int
 ) -> Iterator[Pool]:
     if workers is not None:
         workers = whole(workers, "workers")

@@ -8,21 +8,21 @@ from typing import Any
 
 from distributed import KilledWorker
 
-from mqap._model.problem import Problem
+from mqap._model.custom_problem import AnyProblem
 from mqap._study.job import Job, Outcome, perform
 from mqap._study.pools.futures import FuturePool
 
 
-def mqap_problem(problem: Problem) -> Problem:
+def mqap_problem(problem: AnyProblem) -> AnyProblem:
     return problem
 
 
-def mqap_run(job: Job, problem: Problem) -> Outcome:
+def mqap_run(job: Job, problem: AnyProblem) -> Outcome:
     return perform(job, problem)
 
 
 class ClusterPool(FuturePool):
-    def __init__(self, problems: Mapping[str, Problem], client: Any, size: int | None) -> None:
+    def __init__(self, problems: Mapping[str, AnyProblem], client: Any, size: int | None) -> None:
         self._problems, self._client, self._size = problems, client, size
         self._sent: dict[str, Any] = {}
         self._threads = 0

@@ -13,13 +13,13 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from multiprocessing.connection import wait
 
-from mqap._model.problem import Problem
+from mqap._model.custom_problem import AnyProblem
 from mqap._study.job import Job, Outcome, perform
 from mqap._study.pools.base import Outcomes, exit_with_parent
 
 
 class _Worker:
-    def __init__(self, jobs: Sequence[Job], problems: Mapping[str, Problem]) -> None:
+    def __init__(self, jobs: Sequence[Job], problems: Mapping[str, AnyProblem]) -> None:
         self._jobs, self._problems = jobs, problems
         context = multiprocessing.get_context("fork")
         self._pipe, self._far_end = context.Pipe()
@@ -63,7 +63,7 @@ class _Worker:
 
 
 class ForkedPool:
-    def __init__(self, problems: Mapping[str, Problem], size: int) -> None:
+    def __init__(self, problems: Mapping[str, AnyProblem], size: int) -> None:
         self._problems, self._size = problems, size
 
     def run(self, jobs: Sequence[Job]) -> Outcomes:

@@ -12,7 +12,7 @@ from concurrent.futures.process import BrokenProcessPool
 from queue import Empty, SimpleQueue
 from typing import IO, Any
 
-from mqap._model.problem import Problem
+from mqap._model.custom_problem import AnyProblem
 from mqap._study.job import Job, Outcome, perform
 from mqap._study.pools.base import Outcomes, exit_with_parent
 from mqap._study.records import StudyWarning
@@ -79,7 +79,7 @@ def _next(finished: "SimpleQueue[Any]", patient: bool) -> Any:
                 return None
 
 
-def _perform_in_process(job: Job, problem: Problem, lease: str) -> Outcome:
+def _perform_in_process(job: Job, problem: AnyProblem, lease: str) -> Outcome:
     """Do a run for as long as the file `lease` exists: a process pool cannot cancel one."""
 
     def check(_progress: object) -> None:
@@ -94,7 +94,7 @@ class ExecutorPool(FuturePool):
     """Runs jobs on a `concurrent.futures` executor, which stays open for its owner."""
 
     def __init__(
-        self, problems: Mapping[str, Problem], executor: Executor, size: int, grows: bool = False
+        self, problems: Mapping[str, AnyProblem], executor: Executor, size: int, grows: bool = False
     ) -> None:
         self._problems, self._size, self._grows = problems, size, grows
         self._given = self._executor = executor
