@@ -2,9 +2,11 @@
 
 import csv
 import io
+import warnings
 
 import numpy as np
 import openpyxl
+import pandas as pd
 
 import mqap
 
@@ -47,6 +49,47 @@ def read_flows(table, **options):
 def read_distances(table, **options):
     table = file(table) if isinstance(table, str | bytes) else table
     return mqap.read_tables(table, [[0]], **options)
+
+
+def flows_by_name(problem):
+    names = problem.facility_names
+    return {
+        (names[i], names[j]): problem.flows[0, i, j].item()
+        for i, j in np.argwhere(problem.flows[0])
+    }
+
+
+def _cell(text):
+    return int(text) if text.isdecimal() else text
+
+
+def rows_of(text):
+    """The cells of a text, with whole numbers as numbers."""
+    return [list(map(_cell, line.split(","))) for line in text.split("|")]
+
+
+def in_form(text, form):
+    """The table as a CSV file, a workbook or a frame."""
+    rows = rows_of(text)
+    width = max(map(len, rows))
+    rows = [row + [""] * (width - len(row)) for row in rows]
+    if form == "frame":
+        return pd.DataFrame(rows).replace("", None)
+    if form == "text":
+        return file(as_text(rows))
+    return file(save_workbook(io.BytesIO(), {"Sheet1": rows}).getvalue())
+
+
+def outcome_of(read, *arguments, **options):
+    """The problem or None, the summary, and the warnings or the error."""
+    lines = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        try:
+            problem = read(*arguments, **options, report=lines.append)
+        except ValueError as error:
+            return None, lines, [str(error)]
+    return problem, lines, [str(warning.message) for warning in caught]
 
 
 def save_workbook(path, sheets, edit=None):

@@ -9,8 +9,10 @@ import zipfile
 
 import numpy as np
 import pytest
+from click.testing import CliRunner
 
 import mqap
+from mqap.cli import main
 from table_support import DISTANCES, PAIRS, ROOMS, SHOPS, as_text, file, named, save_workbook
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -51,17 +53,64 @@ def refused_in_little_memory(message):
     [
         ("distances", [["room", *TOO_MANY]]),
         ("distances", [[0] * 4097]),
-        ("distances", [["name", "x", "y"], *([name, 0, 0] for name in TOO_MANY)]),
         ("distances", [["from", "to", "m"], *([name, "r0", 1] for name in TOO_MANY)]),
         ("flows", [["", *TOO_MANY], ["r0", *[1] * 4097]]),
-        ("flows", [["from", "to", "n"], *([name, "r0", 1] for name in TOO_MANY)]),
-        ("facilities", [[name] for name in TOO_MANY]),
     ],
 )
-def test_too_many_locations(what, rows):
+def test_too_many_locations_for_a_matrix(what, rows):
     tables = {"distances": DISTANCES, "flows": PAIRS, what: file(as_text(rows))}
     with refused_in_little_memory("the limit is 4096 locations"):
         mqap.read_tables(**tables)
+
+
+@pytest.mark.parametrize(
+    ("what", "header", "row"),
+    [
+        ("distances", "name,x,y", "r{},0,0"),
+        ("flows", "from,to,n", "r{},r0,1"),
+        ("facilities", "facility", "r{}"),
+    ],
+)
+def test_too_many_locations_for_a_list(what, header, row):
+    table = file("|".join([header, *map(row.format, range(65536))]))
+    with pytest.raises(ValueError, match=r"65536 .*, but the limit is 65535 locations"):
+        mqap.read_tables(**{"distances": DISTANCES, "flows": PAIRS, what: table})
+
+
+def test_coordinates_and_lists_need_no_matrix(tmp_path, monkeypatch):
+    n, k = 17_000, 16_500
+    monkeypatch.chdir(tmp_path)
+    tables = {
+        "rooms": ["name,x,y", *(f"r{at},{at % 100},{at // 100}" for at in range(n))],
+        "links": ["from,to,bytes", *(f"p{at},p{at + 1},2" for at in range(k - 1))],
+        "rent": ["facility,location,rent", "p1,r1,7", "p2,r16999,9"],
+        "fixed": ["facility,location", "p3,r3"],
+        "today": ["Process,Core", *(f"p{at},r{at}" for at in range(k))],
+    }
+    for name, lines in tables.items():
+        (tmp_path / f"{name}.csv").write_text("\n".join(lines))
+    cost = 4 * (k - 1 + 99 * 164)  # The chain jumps back at the end of each row of the grid.
+
+    tracemalloc.start()
+    problem = mqap.read_tables(
+        "rooms.csv",
+        "links.csv",
+        linear="rent.csv",
+        allowed="fixed.csv",
+        pinned={"p0": "r0"},
+        metric="manhattan",
+        mirror=True,
+    )
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < n * k / 5
+    assert (problem.n_locations, problem.n_facilities, problem.pinned) == (n, k, {0: 0, 3: 3})
+    assert problem.evaluate(np.arange(k)).tolist() == [cost, 7]
+
+    given = "--distances rooms.csv --flows links.csv --metric manhattan --mirror"
+    assert f"bytes  {cost}" in CliRunner().invoke(main, f"evaluate {given} today.csv").output
+    refused = CliRunner().invoke(main, f"solve {given} -o front.xlsx")
+    assert "but a sheet has 16384; write it as .csv" in refused.output
 
 
 def test_sixteen_objectives_are_the_limit(tmp_path):

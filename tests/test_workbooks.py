@@ -40,7 +40,7 @@ def test_every_kind_of_sheet(read):
     }
     lines = []
     problem = read(sheets, report=lines.append)
-    assert len(lines) == len(sheets) - 1
+    assert len(lines) == len(sheets)
     assert (problem.name, problem.objective_names) == ("plant", ("Parts", "people", "rent"))
     assert (problem.facility_names, problem.location_names) == (("Dock", "Idle"), ROOMS)
     assert problem.distances[:2].tolist() == [DISTANCES, [[0, 3, 5], [3, 0, 4], [5, 4, 0]]]
@@ -123,8 +123,11 @@ def test_a_formula_counts_by_its_stored_value(tmp_path, calculated):
 @pytest.mark.parametrize(
     ("sheets", "message"),
     [
-        ({**PLAIN, "Sheet3": []}, "sheet 'Sheet3' is empty"),
-        ({**PLAIN, "Read me": [["Ask the office"]]}, "sheet 'Read me'.*is read as a flow unless"),
+        ({**PLAIN, "distances": []}, "sheet 'distances' is empty"),
+        (
+            {**PLAIN, "more": [*PAIRS, ["Dock", "Dock", "?"]]},
+            "sheet 'more'.*is read as a flow unless",
+        ),
         ({**PLAIN, "alowed": [["facility", "location"], ["Dock", "Hall"]]}, "sheet 'alowed'"),
         ({**PLAIN, "Budget": [["item", "2024", "2025"], ["a", 1, 2], ["b", 3, 4]]}, "'Budget'"),
         ({**PLAIN, "Scratch": [[1, 2], [3, 4]]}, "'Scratch'"),

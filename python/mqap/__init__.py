@@ -28,6 +28,7 @@ _LAZY_NAMES = {
     "InputWarning": "_support.doubts",
     "PaperBudget": "_study.arguments",
     "RunSummary": "_study.runs",
+    "Selection": "_io.tables",
     "Study": "_study.study",
     "StudyWarning": "_study.records",
     "hypervolume": "indicators",
@@ -41,7 +42,7 @@ if _typing.TYPE_CHECKING:
     from mqap import plot as plot
     from mqap import testing as testing
     from mqap._io.problems import read
-    from mqap._io.tables import read_tables
+    from mqap._io.tables import Selection, read_tables
     from mqap._study.arguments import PaperBudget
     from mqap._study.experiment import Experiment
     from mqap._study.job import Failure
@@ -94,6 +95,7 @@ __all__ = [
     "Result",
     "RunSummary",
     "Scalarized",
+    "Selection",
     "Solution",
     "Study",
     "StudyWarning",

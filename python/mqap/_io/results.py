@@ -25,6 +25,7 @@ FORMAT = "mqap-result"
 FORMAT_VERSION = 1
 FRONT_SHEET = "front"
 LAYOUT_SHEET = "layout"
+RUN_SHEET = "run"
 LAYOUT_HEADER = ("facility", "location")
 
 _RUN_FACTS = (
@@ -50,7 +51,12 @@ def save_layout(solution: Solution, path: PathLike) -> None:
     """Write a row for each facility, with its location."""
     rows = [LAYOUT_HEADER, *solution.layout.items()]
     as_text = _extension(path, [".csv", ".xlsx"]) == ".csv"
-    write_atomic(path, sheets.to_csv(rows) if as_text else sheets.to_xlsx({LAYOUT_SHEET: rows}))
+    content = _to_csv(rows, solution) if as_text else sheets.to_xlsx({LAYOUT_SHEET: rows})
+    write_atomic(path, content)
+
+
+def _to_csv(rows: sheets.Rows, of: Result | Solution) -> str:
+    return sheets.to_csv(rows, of.facility_names or (), of.location_names or ())
 
 
 def check_layout_output(path: PathLike) -> None:
@@ -168,11 +174,11 @@ def _to_xlsx(result: Result, more: Iterable[tuple[str, str]] = ()) -> bytes:
     for key in (*_RUN_FACTS, "space") if result.space else _RUN_FACTS:
         value = getattr(result, key)
         facts.append((key, value if type(value) in (str, int, float) else _json(value)[:30_000]))
-    return sheets.to_xlsx({FRONT_SHEET: _table(result), "run": [*facts, *more]})
+    return sheets.to_xlsx({FRONT_SHEET: _table(result), RUN_SHEET: [*facts, *more]})
 
 
 _FORMATS: dict[str, Callable[[Result], str | bytes]] = {
-    ".csv": lambda result: sheets.to_csv(_table(result)),
+    ".csv": lambda result: _to_csv(_table(result), result),
     ".json": dumps,
     ".po": _to_po,
     ".xlsx": _to_xlsx,

@@ -2,12 +2,13 @@
 
 import io
 import re
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
-from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from mqap._io.paths import expanded
 from mqap._io.text import PathLike
 from mqap._support.extras import require
 
@@ -15,6 +16,8 @@ Rows = Iterable[Sequence[str | int | float]]
 
 # Apostrophes already in front get one more, so that taking one off always gives the name back.
 _FORMULA = re.compile(r"'*(?:\s*[=+\-@]|[\t\r])")
+_NUMERAL = re.compile(r"[0-9]{1,15}(\.[0-9]{1,15})?")
+SHEET_COLUMNS = 1 << 14
 _SHEET_ROWS = 1 << 20
 _CELL_CHARACTERS = 32767
 _EXACT_IN_SPREADSHEET = 10**15  # Spreadsheets keep 15 digits.
@@ -23,23 +26,32 @@ WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 def is_workbook(path: PathLike) -> bool:
-    if not Path(path).is_file():  # Looking into a pipe would use up its first bytes.
+    if not expanded(path).is_file():  # Looking into a pipe would use up its first bytes.
         return False
-    with Path(path).open("rb") as file:
+    with expanded(path).open("rb") as file:
         return file.read(4) in WORKBOOK_MARKS
 
 
 def protect(name: str) -> str:
     """A name for a CSV cell, with an apostrophe where a spreadsheet would run it as a formula."""
-    return f"'{name}" if _FORMULA.match(name) else name
+    return f"'{name}" if _FORMULA.match(name) or unprotect(name) != name else name
 
 
 def unprotect(cell: str) -> str:
-    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+    is_marked = cell.startswith("'") and (
+        _FORMULA.match(cell) or _NUMERAL.fullmatch(cell.lstrip("'"))
+    )
+    return cell[1:] if is_marked else cell
 
 
-def to_csv(rows: Rows) -> str:
-    field = cache(_csv_field)
+def to_csv(rows: Rows, *names: Iterable[str]) -> str:
+    """A name is marked as text if a spreadsheet would make another of it, as 1.1 of 1.10."""
+    at_risk = set()
+    for kind in names:
+        numerals = {name: f"{float(name):.15g}" for name in kind if _NUMERAL.fullmatch(name)}
+        uses = Counter(numerals.values())
+        at_risk |= {name for name, shown in numerals.items() if uses[shown] > 1 and shown != name}
+    field = cache(lambda name: f"'{name}" if name in at_risk else _csv_field(name))
     text = "".join(
         ",".join([field(cell) if isinstance(cell, str) else str(cell) for cell in row]) + "\n"
         for row in rows
@@ -54,6 +66,14 @@ def _csv_field(name: str) -> str:
     return '"' + text.replace('"', '""') + '"' if re.search(r'[,;"\t\r\n]', text) else text
 
 
+def check_columns(count: int) -> None:
+    if count > SHEET_COLUMNS:
+        raise ValueError(
+            f"a front of {count} facilities and objectives needs as many columns, but a sheet has "
+            f"{SHEET_COLUMNS}; write it as .csv or .json, or write one layout as .xlsx"
+        )
+
+
 def xlsx_writer() -> ModuleType:
     return require("xlsxwriter", "excel")
 
@@ -65,6 +85,7 @@ def to_xlsx(tables: Mapping[str, Rows]) -> bytes:
         bold = book.add_format({"bold": True})
         for title, table in tables.items():
             header, *rows = table
+            check_columns(len(header))
             for page, start in enumerate(range(0, len(rows), _SHEET_ROWS - 1), 1):
                 sheet = book.add_worksheet(title if page == 1 else f"{title} {page}")
                 sheet.freeze_panes(1, 0)

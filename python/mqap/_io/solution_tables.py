@@ -4,19 +4,20 @@ import os
 import re
 from collections.abc import Iterator, Sequence
 from itertools import compress, count
-from pathlib import Path
 
-from mqap._core import MAX_LOCATIONS, MAX_OBJECTIVES
 from mqap._io.listing import Listing
 from mqap._io.numbers import Number, parse_number, quoted
-from mqap._io.results import FRONT_SHEET, LAYOUT_HEADER, LAYOUT_SHEET, facility_labels
-from mqap._io.sheets import unprotect
+from mqap._io.paths import PathLike, expanded
+from mqap._io.results import FRONT_SHEET, LAYOUT_HEADER, LAYOUT_SHEET, RUN_SHEET, facility_labels
+from mqap._io.sheets import SHEET_COLUMNS, is_workbook, unprotect
 from mqap._io.tables import delimited
 from mqap._io.tables.grid import Grid
-from mqap._io.tables.names import key
+from mqap._io.tables.model import Sources
+from mqap._io.tables.names import as_resaved
+from mqap._io.tables.placements import Placements
+from mqap._io.tables.sources import Opener
 from mqap._io.tables.values import MARKS, exactly
 from mqap._io.tables.xlsx import Workbook
-from mqap._io.text import PathLike
 from mqap._model.problem import Problem
 from mqap._model.solution import objective_labels
 
@@ -52,8 +53,8 @@ class _Names:
 
 
 def _key(name: str) -> str:
-    """A spreadsheet that opens our CSV turns room 007 into 7."""
-    plain = key(name)
+    """A spreadsheet that opens our CSV turns room 007 into 7, and 1.10 into 1.1."""
+    plain = as_resaved(name)
     return plain.lstrip("0") or "0" if plain.isdecimal() else plain
 
 
@@ -71,12 +72,50 @@ def from_csv(text: str, source: str, problem: Problem) -> Listing:
 
 def from_workbook(path: PathLike, problem: Problem) -> Listing:
     """The sheets of a front, or else that of a layout, or else the first."""
-    book = Workbook(Path(path).read_bytes(), os.fspath(path))
+    book = Workbook(expanded(path).read_bytes(), os.fspath(path))
     fronts = [title for title in book.titles if re.fullmatch(rf"{FRONT_SHEET}( \d+)?", _key(title))]
     layouts = [title for title in book.titles if _key(title) == LAYOUT_SHEET]
     listing = Listing(problem)
     for title in fronts or layouts or book.titles[:1]:
-        _read_table(book.grid(title, most_columns=MAX_OBJECTIVES + MAX_LOCATIONS), listing)
+        _read_table(book.grid(title, most_columns=SHEET_COLUMNS), listing)
+    if fronts and RUN_SHEET in book.titles:
+        listing.notes += _other_problem(book.grid(RUN_SHEET), problem)
+    return listing
+
+
+def _other_problem(run: Grid, problem: Problem) -> list[str]:
+    """What a front records of its problem, if that is not this one."""
+    facts = {run.cell(row, 0): run.cell(row, 1) for row in range(len(run))}
+    stated = [
+        f"{name} {facts[name]!s:.200}" for name in ("metric", "mirror", "pinned") if name in facts
+    ]
+    if not stated or facts.get("problem_checksum") == problem.checksum:
+        return []
+    return [f"The front was found for another problem, with {'; '.join(stated)}."]
+
+
+def as_current(
+    path: PathLike, problem: Problem, encoding: str | None, refusal: Exception
+) -> Listing:
+    """One layout, in any form that `current` takes. Raises `refusal` if it is nothing like one."""
+    source, tables, notes = os.fspath(path), Sources(), list[str]()
+    if is_workbook(path):
+        titles = Workbook(expanded(path).read_bytes(), source).titles
+        path = next((f"{source}#{title}" for title in titles if _key(title) == "current"), path)
+    tables.current = Opener(encoding=encoding).pairs(path, "current")
+    placements = None
+    try:
+        placements = Placements.of_problem(problem)
+        layout = tables.restrictions(placements)["current"]
+    except ValueError:
+        if isinstance(refusal, OSError) or (
+            tables.opened and placements and placements.lists_facilities(tables.opened[0])
+        ):
+            raise
+        raise refusal from None
+    tables.close(placements, notes.append)
+    listing = Listing(problem, notes=notes)
+    listing.add(source, [layout[facility] for facility in range(len(layout))], [])
     return listing
 
 

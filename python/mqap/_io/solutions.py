@@ -13,6 +13,7 @@ from mqap._io.listing import Listing
 from mqap._io.numbers import Number, parse_number
 from mqap._io.paths import expanded
 from mqap._io.sheets import is_workbook
+from mqap._io.tables.selection import split_path
 from mqap._io.text import PathLike, decode
 from mqap._model.problem import Problem
 from mqap._support.doubts import InputWarning
@@ -27,6 +28,15 @@ def read_solutions(path: PathLike, problem: Problem, encoding: str | None = None
 
     `encoding` is that of the user's tables. Our own files are UTF-8 whatever it says.
     """
+    try:
+        return _by_content(path, problem, encoding)
+    except (ValueError, FileNotFoundError) as refusal:
+        if not os.path.isfile(expanded(split_path(os.fspath(path))[0])):
+            raise
+        return solution_tables.as_current(path, problem, encoding, refusal)
+
+
+def _by_content(path: PathLike, problem: Problem, encoding: str | None) -> Listing:
     source = os.fspath(path)
     if is_workbook(expanded(path)):
         listing = solution_tables.from_workbook(expanded(path), problem)

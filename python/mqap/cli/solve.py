@@ -10,6 +10,8 @@ import click
 from mqap._algorithms import BY_NAME, from_name
 from mqap._algorithms.solve import solve
 from mqap._io import results
+from mqap._io.atomic import is_standard_output
+from mqap._io.sheets import check_columns
 from mqap._io.solutions import read_solutions
 from mqap._model.problem import Problem
 from mqap._model.result import Result
@@ -17,9 +19,11 @@ from mqap.cli import INTERRUPTED, _outputs, describe
 from mqap.cli._interrupts import guarded_interrupts
 from mqap.cli._picking import KNEE, Pick, parse_pick
 from mqap.cli._summary import layout_summary, run_summary
-from mqap.cli.tables import load_problem, problem_options
+from mqap.cli.tables import load_problem, problem_facts, problem_options
 
 _SEARCH_OPTIONS = ("evaluations", "restarts", "seconds", "seed", "threads", "max_points")
+_MOST_SHOWN = 4096
+_TOO_LONG = "  It is too long to show; --layout writes it to a file."
 
 
 def count(word: str) -> float:
@@ -72,7 +76,9 @@ def command(
     search = {key: options.pop(key) for key in _SEARCH_OPTIONS}
     picking = [options.pop(key) for key in ("knee", "weights", "best", "cap")]
     chosen = from_name(algorithm, **_parameters(param))
-    _outputs.check_distinct([*output, *filter(None, (plot, layout))], options.values())
+    written = [*output, *filter(None, (plot, layout))]
+    _outputs.check_distinct(written, options.values())
+    err = any(map(is_standard_output, written))  # The summary must not run into a result.
     for path in output:
         results.check_output(path)
     if layout is not None:
@@ -80,11 +86,20 @@ def command(
     if plot is not None:
         _outputs.check_plot(plot)
 
-    problem = load_problem(**options, quiet=quiet)
+    problem = load_problem(**options, quiet=quiet, err=err)
+    if any(path.lower().endswith(".xlsx") for path in output):
+        check_columns(problem.n_objectives + problem.n_facilities)
     pick = parse_pick(problem, *picking)
     if pick is None and (layout or _is_planners(problem)):
         pick = KNEE
-    starts = _starts(start, problem, options["encoding"], quiet)
+    starts = []
+    for path in start:
+        listing = read_solutions(path, problem, options["encoding"])
+        _outputs.check_start(path, listing, output, layout)
+        starts += listing.rows
+        for note in () if quiet else listing.notes:
+            click.echo(note if path in note else f"{path}: {note}", err=err)
+    facts = problem_facts(problem, options)
     progress = sys.stderr.isatty() and not quiet
 
     with guarded_interrupts() as guard:
@@ -99,10 +114,10 @@ def command(
         else:
             interrupted = False
         result = found if thin is None else found.thin(thin)
-        report, failures = _deliver(problem, found, result, pick, output, layout, plot)
+        report, failures = _deliver(problem, found, result, pick, output, layout, plot, facts)
 
     if not quiet:
-        click.echo("\n".join([run_summary(problem, result, len(found)), *report]))
+        click.echo("\n".join([run_summary(problem, result, len(found)), *report]), err=err)
     for failure in failures:
         click.echo(f"Error: {failure}", err=True)
     if interrupted or failures:
@@ -126,18 +141,6 @@ def _value(word: str) -> Any:
     return {"none": None, "true": True, "false": False}.get(word.strip().lower(), word.strip())
 
 
-def _starts(
-    paths: Sequence[str], problem: Problem, encoding: str | None, quiet: bool
-) -> list[list[int]]:
-    rows = []
-    for path in paths:
-        listing = read_solutions(path, problem, encoding)
-        rows += listing.rows
-        for note in () if quiet else listing.notes:
-            click.echo(f"{path}: {note}")
-    return rows
-
-
 def _is_planners(problem: Problem) -> bool:
     """Whoever gives names or a current layout wants a layout back."""
     return bool(problem.facility_names or problem.location_names) or problem.current is not None
@@ -151,6 +154,7 @@ def _deliver(
     outputs: Sequence[str],
     layout: str | None,
     plot: str | None,
+    facts: Sequence[tuple[str, str]],
 ) -> tuple[list[str], list[str]]:
     """Write every file, giving lines to print and errors. One failure costs no other file.
 
@@ -170,15 +174,17 @@ def _deliver(
 
     for path in outputs:
         with attempt(path):
-            result.save(path)
+            results.save(result, path, facts)
     if pick is not None:
         with attempt(layout):
             solution = pick.choose(found)
             title = pick.title if len(found) > 1 else "Layout"
             shown = ["", layout_summary(problem, result, solution, title)]
+            if problem.n_facilities > _MOST_SHOWN:
+                shown[1:] = [shown[1].partition("\n")[0], _TOO_LONG]
             if layout is not None:
                 results.save_layout(solution, layout)
-    elif len(result) == 1:
+    elif len(result) == 1 and problem.n_facilities <= _MOST_SHOWN:
         shown = [f"Each facility's location, from 0: {' '.join(map(str, result.permutations[0]))}"]
     if plot is not None:
         with attempt(plot):

@@ -1,14 +1,18 @@
 """The options that describe a problem: a file or a name, or tables and the rest of the model."""
 
-import os
-from collections.abc import Callable, Sequence
+import itertools
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any, TypeVar
 
 import click
+import numpy as np
 
-from mqap._io.problems import locate, read
+from mqap._io.paths import expanded
+from mqap._io.problems import locate
 from mqap._io.sheets import is_workbook
 from mqap._model.problem import Problem
+from mqap._model.solution import label
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 _NAMED_FILE = "[OBJECTIVE=]FILE"
@@ -23,7 +27,9 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--flows": {
         "multiple": True,
         "metavar": _NAMED_FILE,
-        "help": "Flows as a matrix or a list; repeat for each objective.",
+        "help": "Flows as a matrix or a list; repeat for each objective. Any table's FILE may go "
+        "on with its sheet, its title or cells, and its columns' roles, as in "
+        "book.xlsx#Chart#B2:D9#from=Sender,to=Receiver,value=Trips.",
     },
     "--linear": {
         "multiple": True,
@@ -38,9 +44,19 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "help": "Fix a facility; may be repeated.",
     },
     "--current": {"metavar": "FILE", "help": "Today's layout: facility, location."},
+    "--select": {
+        "multiple": True,
+        "metavar": "SHEET#PART",
+        "help": "What to read of a sheet of PROBLEM, as in locations#A5:D20#ignore=Floor.",
+    },
+    "--skip": {"multiple": True, "metavar": "SHEET", "help": "Leave out a sheet of PROBLEM."},
+    "--matrices": {
+        "metavar": "ROLE,ROLE,...",
+        "help": "What an instance file's matrices are, such as flows,distances,linear.",
+    },
     "--mirror": {"is_flag": True, "help": "Let a flow given one way run both ways."},
     "--metric": {
-        "type": click.Choice(["euclidean", "manhattan"], case_sensitive=False),
+        "type": click.Choice(["euclidean", "manhattan", "chebyshev"], case_sensitive=False),
         "help": "For coordinates; euclidean by default.",
     },
     "--decimal": {"metavar": ".|,", "help": "The tables' decimal mark, if it is in doubt."},
@@ -60,7 +76,9 @@ def problem_options(command: _Command) -> _Command:
     return click.argument("problem", required=False)(table_options(command))
 
 
-def load_problem(problem: str | None = None, *, quiet: bool = False, **options: Any) -> Problem:
+def load_problem(
+    problem: str | None = None, *, quiet: bool = False, err: bool = False, **options: Any
+) -> Problem:
     """The problem that the options describe. Says how each table was read, unless `quiet`."""
     from mqap._io import tables
 
@@ -69,24 +87,59 @@ def load_problem(problem: str | None = None, *, quiet: bool = False, **options: 
         given["pinned"] = {}
         for facility, location in map(_pin, given.pop("pin")):
             given["pinned"].setdefault(facility, []).append(location)
-    report = None if quiet else click.echo
+    report = None if quiet else partial(click.echo, err=err)
     if problem is None:
         if not given.keys() & _TABLES:
             raise click.UsageError("give a PROBLEM, or tables with --distances and --flows")
+        _refuse(given, ("matrices", "select", "skip"), "there is no PROBLEM")
         for key in given.keys() & ("distances", "flows", "linear"):
             given[key] = _named_files(given[key])
         return tables.read_tables(**given, report=report)
 
     _refuse(given, _TABLES, f"{problem} holds the whole problem")
-    path = os.path.expanduser(problem)
-    if is_workbook(path):
-        return tables.read_workbook(path, **given, report=report)
-    _refuse(given, ("mirror", "metric", "decimal"), f"{problem} is not a table")
-    if "encoding" in given and os.path.isfile(path):
-        found = read(path, encoding=given["encoding"])
-    else:
-        found = locate(problem)
+    if is_workbook(problem):
+        _refuse(given, ["matrices"], f"{problem} is a workbook")
+        return tables.read_workbook(problem, **given, report=report)
+    _refuse(given, ("mirror", "metric", "decimal", "select", "skip"), f"{problem} is not a table")
+    matrices = given.pop("matrices", None)
+    found = locate(problem, encoding=given.get("encoding"), matrices=matrices, report=report)
     return tables.amend(found, **given, report=report) if given.keys() - {"encoding"} else found
+
+
+def problem_facts(problem: Problem, options: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """What a front's workbook records of its problem, beyond the checksum."""
+    facts = []
+    if metric := options["metric"] or problem.metric or _default_metric(problem):
+        facts.append(("metric", metric))
+    if options["mirror"]:
+        facts.append(("mirror", "true"))
+    pins = dict(problem.pinned or {})
+    if (mask := problem._restrictions.mask) is not None:
+        pins |= {int(at): int(mask[at].argmax()) for at in np.flatnonzero(mask.sum(axis=1) == 1)}
+    names = problem.facility_names, problem.location_names
+    pairs = (
+        "=".join(str(label(*each)) for each in zip(names, pin, strict=True)) for pin in pins.items()
+    )
+    facts += [("pinned", line) for line in _in_cells(pairs)]
+    for key in ("problem", *_TABLES, "allowed", "current", "select", "skip", "decimal", "matrices"):
+        values = options[key] if isinstance(options[key], tuple) else filter(None, [options[key]])
+        facts += [(key, value) for value in values]
+    return facts
+
+
+def _in_cells(items: Iterator[str]) -> Iterator[str]:
+    while batch := list(itertools.islice(items, 100)):
+        yield ", ".join(batch)[:30_000]
+
+
+def _default_metric(problem: Problem) -> str | None:
+    """Coordinates may also be for drawing only."""
+    points = problem.coordinates
+    if points is None:
+        return None
+    straight = np.linalg.norm(points - points[0], axis=1)
+    rows = problem.distances[..., 0, :].reshape(-1, len(points))
+    return "euclidean" if any(np.allclose(row, straight, atol=0) for row in rows) else None
 
 
 def _refuse(given: dict[str, Any], keys: Sequence[str], reason: str) -> None:
@@ -105,9 +158,14 @@ def _pin(item: str) -> tuple[str, str]:
 
 def _named_files(items: Sequence[str]) -> list[str | tuple[str, str]]:
     """A file whose own name holds an equals sign is still that file."""
+    from mqap._io.tables.selection import split_path
+
     files: list[str | tuple[str, str]] = []
     for item in items:
         name, equals, path = item.partition("=")
-        named = equals and not os.path.exists(item)
-        files.append((name, os.path.expanduser(path)) if named else item)
+        is_file = expanded(split_path(item)[0]).exists()
+        named = (
+            equals and not is_file and ("#" not in name or expanded(split_path(path)[0]).exists())
+        )
+        files.append((name, path) if named else item)
     return files

@@ -1,15 +1,18 @@
 """The numbers of a matrix, once its rows and columns are known."""
 
+from collections import Counter
 from collections.abc import Container, Sequence
 
 import numpy as np
 
 from mqap._io.numbers import quoted
+from mqap._io.sheets import SHEET_COLUMNS
 from mqap._io.tables import headings
 from mqap._io.tables.grid import Cell, Grid, check_size, counted, filled, is_blank
+from mqap._io.tables.names import spelling
+from mqap._io.tables.regions import is_labelled
 from mqap._io.tables.values import Values, check_unquoted_thousands, is_dash, is_value, read_values
 
-_SHEET_COLUMNS = 1 << 14
 _NO_NAMES = "write 0 on the diagonal, or put names along the top and the side"
 
 
@@ -36,8 +39,33 @@ def read_block(grid: Grid, rows: range, columns: Sequence[int], side: int | None
                 )
         return cells[first:end] if unbroken else [cells[column] for column in columns]
 
+    grid.use(rows, columns)
     shape = (len(rows), len(columns))
     return read_values(grid, line, shape, lambda i, j: grid.place(rows[i], columns[j]))
+
+
+def is_mark(cell: Cell) -> bool:
+    """Text such as X, that stands for no number. NaN in an array is a fault."""
+    if not isinstance(cell, str) or is_blank(cell) or is_dash(cell):
+        return False
+    return not any(map(str.isdigit, cell)) and cell != "NaN" and not cell.strip().startswith("#")
+
+
+def clear_diagonal(grid: Grid, diagonal: Sequence[tuple[int, int]]) -> None:
+    """Put a dash for each mark, such as X, in these cells."""
+    if not any(is_mark(grid.cell(*at)) for at in diagonal[:50]):
+        return
+    marks = Counter[str]()
+    for at in diagonal:
+        if is_mark(cell := grid.cell(*at)):
+            marks[cell.strip()] += 1
+            grid.put(*at, "-")
+    for mark, count in marks.items():
+        grid.note(f"{quoted(mark)} is 0 in {counted(count, 'cell')} of the diagonal")
+    if len(marks) > 1 or (marks.total() == 1 and max(map(len, marks)) > 3):
+        grid.warn(
+            f"on the diagonal, {', '.join(map(quoted, list(marks)[:3]))} is read as 0; write 0"
+        )
 
 
 def _check_widths(grid: Grid, rows: range, columns: Sequence[int]) -> None:
@@ -54,16 +82,17 @@ def _check_widths(grid: Grid, rows: range, columns: Sequence[int]) -> None:
 
 
 def without_footnotes(grid: Grid, start: int, keep: Container[Cell] = ()) -> range:
-    """The rows from `start` on, less last ones that hold a lone text which is not in `keep`."""
+    """The rows from `start` on, less last ones that are footnotes and are not named in `keep`."""
     end = len(grid)
     while end > start + 1:
         cells = grid.row(end - 1)
         first, *others = (cells[column] for column in filled(cells))
-        if others or is_value(first) or first in keep or not _is_prose(first):
+        is_footnote = is_labelled([first, *others]) or (not others and _is_prose(first))
+        if not others and len(spelling(first)) == 1 and filled(cells)[0] >= end - 1 - start:
+            break  # The mark at the end of a diagonal.
+        if is_value(first) or first in keep or not is_footnote:
             break
         end -= 1
-    if end < len(grid):
-        grid.note(f"skipped {counted(len(grid) - end, 'row')} below the table")
     return range(start, end)
 
 
@@ -77,7 +106,7 @@ def read_span(grid: Grid, rows: range, side: int | None) -> tuple[Values, list[i
     check_size(len(rows), "row", grid.source)
     check_size(len(filled(grid.row(rows[0])[first:])), "column", grid.place(rows[0]))
     end = max(grid.extent(row) for row in rows)
-    if end > _SHEET_COLUMNS:
+    if end > SHEET_COLUMNS:
         check_size(end, "column", grid.source)
     values = read_block(grid, rows, range(first, max(end, first + 1)), side)
     used = [
@@ -107,7 +136,8 @@ def read_unnamed(grid: Grid, rows: range) -> Values:
         raise ValueError(
             f"{grid.source}: a matrix must be square, but this has {counted(len(rows), 'row')} "
             f"and {counted(len(used), 'column')}. Names that are numbers need an empty or text "
-            "corner cell, and a list needs the headings from and to"
+            "corner cell, and a list needs the headings from and to, or roles for its columns, "
+            f"as in {grid.example('from=A,to=B,value=C')}"
         )
     one_sided = not (np.triu(tight.given, 1).any() and np.tril(tight.given, -1).any())
     if len(rows) > 1 and one_sided and not hollow and not grid.bare:

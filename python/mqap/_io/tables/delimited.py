@@ -40,16 +40,19 @@ class TextGrid(Grid):
     def widths(self, start: int) -> list[int]:
         return [line.count(self.separator) + 1 for line in self.rows[start:]]
 
-    def columns(self, start: int, width: int) -> list[Sequence[Cell]]:
-        widths = set(self.widths(start))
+    def columns(self, rows: range, width: int) -> list[Sequence[Cell]]:
+        widths = set(self.widths(rows.start)[: len(rows)])
         if len(widths) != 1:
-            return super().columns(start, width)
-        cells, step = self.separator.join(self.rows[start:]).split(self.separator), widths.pop()
+            return super().columns(rows, width)
+        text, step = self.separator.join(self.rows[rows.start : rows.stop]), widths.pop()
+        cells = text.split(self.separator)
         return [cells[column::step] for column in range(width)]
 
-    def place(self, row: int, column: int | None = None) -> str:
-        place = f"{self.source}, line {self.row_numbers[row]}"
-        return place if column is None else f"{place}, column {column + 1}"
+    def _packed(self, cells: list[Cell]) -> str:
+        return self.separator.join(cells)
+
+    def line(self, row: int) -> str:
+        return f"line {self.row_numbers[row]}"
 
 
 def from_bytes(data: bytes, source: str, encoding: str | None, one_column: bool) -> Grid:

@@ -1,23 +1,18 @@
 """A problem from separate tables, or from a workbook whose sheets' names say what they hold."""
 
 import os
-import re
-from functools import partial
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from mqap._io.tables.grid import check_size
-from mqap._io.tables.model import Report, Source, Sources, build
-from mqap._io.tables.names import Names, key, spelling
+from mqap._io.paths import PathLike, expanded
+from mqap._io.tables.model import Report, Sources, build
 from mqap._io.tables.placements import Placements
 from mqap._io.tables.sources import Opener, checked_options
+from mqap._io.tables.workbooks import sort_sheets
 from mqap._io.tables.xlsx import Workbook
-from mqap._io.text import PathLike
 from mqap._model.problem import Problem
 from mqap._support.pickles import public
-
-_SINGLE = ("locations", "facilities", "allowed", "current")
-_OF_OBJECTIVE = re.compile(r"(linear|distances)(?:[ _:-]+(.+))?", re.IGNORECASE)
 
 
 @public
@@ -38,10 +33,11 @@ def read_tables(
     name: str | None = None,
     report: Report = None,
 ) -> Problem:
-    """Read a problem from tables: CSV or TSV files, workbooks of one sheet, frames or arrays.
+    """Read a problem from tables: CSV or TSV files, sheets of workbooks, frames or arrays.
 
     Names are matched whatever their order, case and outer spaces. A table that could be read in
-    two ways is refused with a ValueError that names the cause.
+    two ways gets an `InputWarning` or a ValueError that names the cause. Any table may be a
+    `Selection`, which states the sheet, the cells or the roles of the columns.
 
     Args:
         distances: a matrix, a list (from, to, distance) or coordinates (name, x, y, perhaps z).
@@ -58,7 +54,7 @@ def read_tables(
         pinned: facility -> location, or such a table.
         current: today's layout, in the same forms.
         mirror: let a flow that is given one way run both ways.
-        metric: for coordinates, "euclidean" (the default) or "manhattan".
+        metric: for coordinates, "euclidean" (the default), "manhattan" or "chebyshev".
         decimal: "." or ",", the decimal mark of every table. By default each shows its own.
         encoding: for text that is not UTF-8, UTF-16 or Windows-1252.
         name: the problem's.
@@ -89,25 +85,17 @@ def amend(
     opener = Opener(encoding=encoding)
     found: dict[str, Any] = {what: opener.pairs(table, what) for what, table in given.items()}
     tables = Sources(**found)
-    origin = problem.name or "the problem"
-    placements = Placements(
-        _names("facility", origin, problem.facility_names, problem.n_facilities),
-        _names("location", origin, problem.location_names, problem.n_locations),
-    )
+    placements = Placements.of_problem(problem)
     changes = tables.restrictions(placements)
-    tables.tell(report)
+    tables.close(placements, report)
     return problem.replace(**changes)
-
-
-def _names(kind: str, origin: str, names: tuple[str, ...] | None, count: int) -> Names:
-    if names is None:
-        return Names(kind, origin, count)
-    return Names.distinct(kind, origin, names, lambda _: origin)
 
 
 def read_workbook(
     path: PathLike,
     *,
+    select: str | Sequence[str] = (),
+    skip: str | Sequence[str] = (),
     allowed: Any = None,
     pinned: Any = None,
     current: Any = None,
@@ -118,44 +106,22 @@ def read_workbook(
     name: str | None = None,
     report: Report = None,
 ) -> Problem:
-    """The options are those of `read_tables`. `allowed` and `current` replace those sheets."""
+    """The options are those of `read_tables`. `allowed` and `current` replace those sheets.
+
+    `skip` names sheets to leave out. Each of `select` names a sheet, and what to read of it, as in
+    "locations#A5:D20#ignore=Floor".
+    """
     opener, options = Opener(decimal, encoding), checked_options(mirror, metric, report)
-    book = Workbook(Path(path).read_bytes(), os.fspath(path))
-    tables = _sort_sheets(book, opener)
-    tables.allowed = opener.pairs(allowed, "allowed") or tables.allowed
-    tables.current = opener.pairs(current, "current") or tables.current
-    tables.pinned = opener.pairs(pinned, "pinned")
+    book = Workbook(expanded(path).read_bytes(), os.fspath(path))
+    given = {"allowed": allowed, "current": current, "pinned": pinned}
+    replaced = {what: opener.pairs(table, what) for what, table in given.items()}
+    replaced = {what: table for what, table in replaced.items() if table is not None}
+    tables = sort_sheets(book, _texts(select, "select"), _texts(skip, "skip"), replaced, decimal)
     return build(tables, name=Path(path).stem if name is None else name, **options)
 
 
-def _sort_sheets(book: Workbook, opener: Opener) -> Sources:
-    tables = Sources()
-    several: dict[str, list[Source]] = {"distances": [], "linear": [], "flows": []}
-    seen: dict[str, str] = {}
-    for title in book.titles:
-        if (other := seen.setdefault(key(title), title)) != title:
-            raise ValueError(f"{book.source}: the sheets {other!r} and {title!r} have one name")
-        table = Source(partial(opener.sheet, book, title), is_sheet=True)
-        if key(title) in _SINGLE:
-            setattr(tables, key(title), table)
-        elif match := _OF_OBJECTIVE.fullmatch(spelling(title)):
-            role, table.objective = match[1].casefold(), match[2]
-            if role == "linear" and table.objective is None:
-                raise ValueError(
-                    f"{book.source}: add the objective to the name of the sheet {title!r}, "
-                    "as in 'linear rent'"
-                )
-            several[role].append(table)
-        elif key(title) != "notes":
-            table.objective = spelling(title)
-            several["flows"].append(table)
-    tables.distances, tables.linear, tables.flows = several.values()
-
-    named = {key(table.objective) for table in [*tables.flows, *tables.linear]}
-    check_size(len(named), "objective", book.source)
-    sheets = f"its sheets are {', '.join(map(repr, book.titles))}"
-    if not tables.distances and not tables.locations:
-        raise ValueError(f"{book.source} needs a sheet 'distances' or 'locations'; {sheets}")
-    if not tables.flows and not (tables.linear and tables.facilities):
-        raise ValueError(f"{book.source} needs a sheet of flows for each objective; {sheets}")
-    return tables
+def _texts(given: object, what: str) -> list[str]:
+    texts: list[Any] = list(given) if isinstance(given, list | tuple | set) else [given]
+    if not all(isinstance(text, str) for text in texts):
+        raise TypeError(f"{what} takes the names of sheets, not {given!r:.60}")
+    return texts

@@ -1,5 +1,6 @@
 """Flows from matrices and lists, and the facilities that they name."""
 
+import itertools
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,10 +10,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mqap._io.numbers import quoted
-from mqap._io.tables.grid import Grid, check_size, counted
-from mqap._io.tables.lists import PairList, read_list, summed
+from mqap._io.tables.grid import MOST_IN_MATRIX, Grid, check_size, counted
+from mqap._io.tables.lists import PairList, find_list, read_list
 from mqap._io.tables.matrix import Matrix, read_matrix
-from mqap._io.tables.names import Names
+from mqap._io.tables.misspellings import lookalikes
+from mqap._io.tables.names import Names, listed
+from mqap._support.sparse import Triples, canonical
+
+Entries = NDArray[Any] | Triples
+_REMEDY = "list every facility in a table of facilities"
 
 
 @dataclass
@@ -26,25 +32,31 @@ class Flows:
     def titles(self) -> Sequence[str | None]:
         return self.table.titles if isinstance(self.table, PairList) else [None]
 
-    def matrices(self, facilities: Names, mirror: bool) -> list[NDArray[Any]]:
-        table, size = self.table, len(facilities)
+    @property
+    def is_complete(self) -> bool:
+        """Whether it may be expected to name every facility."""
+        return isinstance(self.table, Matrix) and not self.table.is_partial
+
+    def matrices(self, facilities: Names, mirror: bool) -> list[Entries]:
+        table, shape, source = self.table, (len(facilities), len(facilities)), self.grid.source
         at = self._positions(facilities)
+        found: list[Entries]
         if isinstance(table, PairList):
             pairs = at[table.starts], at[table.ends]
-            found = [summed((size, size), pairs, n, self.grid.source) for n in table.values.numbers]
-            one_way = not any(_two_way(matrix).any() for matrix in found)
+            found = [summed(shape, pairs, numbers, source) for numbers in table.values.numbers]
+            one_way = not any(_way_back(summed_up).any() for summed_up in map(_triples, found))
             remark = "no pair has a flow both ways"
         else:
             numbers = table.values.numbers
             one_way = np.triu(numbers, 1).any() != np.tril(numbers, -1).any()
             remark = "only one triangle is filled"
-            found = [numbers]
-            if not np.array_equal(at, np.arange(size)):
-                found = [np.zeros((size, size), numbers.dtype)]
-                found[0][np.ix_(at, at)] = numbers
+            found = [placed(shape, (at, at), numbers)]
+            if len(at) < len(facilities):
+                self.grid.note(f"it lacks {listed(facilities.others(at))}")
         if mirror:
             self.grid.note(f"{remark}, and it is mirrored" if one_way else "mirrored")
-            return [self._mirrored(matrix, facilities) for matrix in found]
+            self.grid.direction = ""
+            return [self._mirrored(_triples(matrix), facilities) for matrix in found]
         if one_way:
             self.grid.note(f"{remark}: flows run one way, unless you ask to mirror them")
         return found
@@ -52,30 +64,77 @@ class Flows:
     def _positions(self, facilities: Names) -> NDArray[np.intp]:
         names = self.table.names
         if names.named:
-            return facilities.indices(names.labels, self._place_of)
+            return facilities.indices(names.labels, self.place_of)
         check_order(names, facilities)
         return np.arange(len(names))
 
-    def _place_of(self, name: int) -> str:
-        table = self.table
-        if isinstance(table, Matrix) or len(table.starts) > 10_000:  # Too slow for every name.
+    def rows_of(self, name: int) -> NDArray[np.intp]:
+        """Where a list has the name with this index."""
+        assert isinstance(self.table, PairList)
+        return np.flatnonzero((self.table.starts == name) | (self.table.ends == name))
+
+    def place_of(self, name: int) -> str:
+        if isinstance(self.table, Matrix):
             return self.grid.source
-        row = int(((table.starts == name) | (table.ends == name)).argmax())
-        return self.grid.place(table.columns.start + row)
+        return self.grid.place(self.table.columns.start + int(self.rows_of(name)[0]))
 
-    def _mirrored(self, flows: NDArray[Any], facilities: Names) -> NDArray[Any]:
-        for i, j in np.argwhere(_two_way(flows) & (flows != flows.T))[:1].tolist():
+    def _mirrored(self, flows: Triples, facilities: Names) -> Triples:
+        back = _way_back(flows)
+        for at in np.flatnonzero((back != 0) & (back != flows.values))[:1].tolist():
+            start, end = (facilities.labels[ends[at]] for ends in (flows.rows, flows.columns))
             raise ValueError(
-                f"{self.grid.source} cannot be mirrored: the flow from "
-                f"{quoted(facilities.labels[i])} to {quoted(facilities.labels[j])} is "
-                f"{flows[i, j]}, but the flow back is {flows[j, i]}"
+                f"{self.grid.source} cannot be mirrored: the flow from {quoted(start)} to "
+                f"{quoted(end)} is {flows.values[at]}, but the flow back is {back[at]}"
             )
-        return np.where(flows == 0, flows.T, flows)
+        new = (back == 0) & (flows.rows != flows.columns)
+        rows = np.concatenate([flows.rows, flows.columns[new]])
+        columns = np.concatenate([flows.columns, flows.rows[new]])
+        values = np.concatenate([flows.values, flows.values[new]])
+        return summed(flows.shape, (rows, columns), values, self.grid.source)
 
 
-def _two_way(flows: NDArray[Any]) -> NDArray[np.bool_]:
-    both: NDArray[np.bool_] = np.triu((flows != 0) & (flows.T != 0), 1)
-    return both
+def summed(
+    shape: tuple[int, int], at: Sequence[NDArray[np.intp]], numbers: NDArray[Any], source: str
+) -> Triples:
+    """A matrix in which the numbers of repeated pairs add up."""
+    try:
+        return canonical(Triples(shape, at[0], at[1], numbers), source).astype(numbers.dtype)
+    except ValueError:
+        raise ValueError(
+            f"{source}: the values of one pair add up to more than 64 bits hold"
+        ) from None
+
+
+def placed(shape: tuple[int, int], at: Sequence[NDArray[np.intp]], block: NDArray[Any]) -> Entries:
+    """A matrix that has `block` in these rows and columns."""
+    if all(np.array_equal(each, np.arange(size)) for each, size in zip(at, shape, strict=True)):
+        return block
+    if max(shape) > MOST_IN_MATRIX:
+        rows, columns = np.nonzero(block)
+        return summed(shape, (at[0][rows], at[1][columns]), block[rows, columns], "")
+    matrix = np.zeros(shape, block.dtype)
+    matrix[np.ix_(*at)] = block
+    return matrix
+
+
+def full(matrix: Entries) -> NDArray[Any]:
+    if isinstance(matrix, np.ndarray):
+        return matrix
+    array = np.zeros(matrix.shape, matrix.dtype)
+    array[matrix.rows, matrix.columns] = matrix.values
+    return array
+
+
+def _triples(matrix: Entries) -> Triples:
+    return matrix if isinstance(matrix, Triples) else canonical(matrix, "").astype(matrix.dtype)
+
+
+def _way_back(flows: Triples) -> NDArray[Any]:
+    """For each flow between two facilities, the one that runs against it."""
+    size = flows.shape[0]
+    cells, opposite = flows.rows * size + flows.columns, flows.columns * size + flows.rows
+    at = np.minimum(np.searchsorted(cells, opposite), flows.nnz - 1)
+    return np.where((cells[at] == opposite) & (cells != opposite), flows.values[at], 0)
 
 
 def check_order(unnamed: Names, names: Names) -> None:
@@ -93,42 +152,83 @@ def check_order(unnamed: Names, names: Names) -> None:
 
 
 def read_flows(grid: Grid, only: str | None) -> Flows:
-    table = read_list(grid, "facility", only) or read_matrix(grid, "facility")
-    form = f"a list of {counted(len(table.starts), 'pair')}" if isinstance(table, PairList) else ""
-    grid.meaning = f"{form or 'a matrix'} of {counted(len(table.names), 'facility')}"
+    header = find_list(grid, guess=True)
+    table: Matrix | PairList
+    if header is None:
+        table, form = read_matrix(grid, "facility"), "a matrix"
+    else:
+        table = read_list(grid, header, "facility", only)
+        form = f"a list of {counted(len(table.starts), 'pair')}"
+    grid.meaning = f"{form} of {counted(len(table.names), 'facility')}"
     return Flows(grid, table)
 
 
 def gather_facilities(flows: Sequence[Flows]) -> Names:
-    """Those of the largest matrix, and then any that only lists name."""
-    named = [flow.table for flow in flows if flow.table.names.named]
+    """Those of the largest matrix, and then any that only lists and pivot tables name."""
+    named = [flow for flow in flows if flow.table.names.named]
     if not named:
         return flows[0].table.names
-    matrices = [table.names for table in named if isinstance(table, Matrix)]
-    first = max(matrices, key=len) if matrices else named[0].names
-    facilities = Names("facility", first.origin, ordered=first.ordered)
-    for name in first.labels:
-        facilities.add(name)
-    for flow in flows:
-        if isinstance(flow.table, PairList):
+    matrices = [flow.table.names for flow in named if flow.is_complete]
+    first = max(matrices, key=len) if matrices else named[0].table.names
+    facilities = first.copy()
+    for flow in named:
+        if isinstance(flow.table, Matrix):
+            for doubt in flow.table.doubts:
+                flow.grid.warn(doubt)
+        if not flow.is_complete and flow.table.names is not first:
             new = [name for name in flow.table.names.labels if name not in facilities]
-            check_size(len(facilities) + len(new), "facility", flow.grid.source)
+            check_size(len(facilities) + len(new), "facility", flow.grid.source, listed=True)
             if new and matrices:
                 _check_newcomers(flow.grid, new, first)
             for name in new:
                 facilities.add(name)
                 facilities.ordered, facilities.origin = False, "the flows"
+    if not matrices:
+        _doubt_spellings(named, facilities)
     return facilities
 
 
 def _check_newcomers(grid: Grid, new: list[str], known: Names) -> None:
-    remedy = "list every facility in a table of facilities"
     for name in new[:20]:
         near = known.nearest(name, cutoff=0.8)
         if near is not None and re.findall(r"\d+", near) == re.findall(r"\d+", name):
             raise ValueError(
                 f"{grid.source}: there is no facility {quoted(name)} in {known.origin}; "
-                f"did you mean {quoted(near)}? If they are two, {remedy}"
+                f"did you mean {quoted(near)}? If they are two, {_REMEDY}"
             )
-    shown = ", ".join(map(quoted, new[:5])) + ", ..." * (len(new) > 5)
-    grid.warn(f"added {shown}, which {known.origin} lacks; to confirm this, {remedy}")
+    grid.warn(f"added {listed(new)}, which {known.origin} lacks; to confirm this, {_REMEDY}")
+
+
+def _doubt_spellings(flows: Sequence[Flows], facilities: Names) -> None:
+    """Any name in a list is a facility, even a misspelt one."""
+    most = max(5, min(len(facilities) // 10, 50))
+    alike = list(itertools.islice(lookalikes(facilities.labels), most + 1))
+    for pair in alike if len(alike) <= most else ():  # So many are a scheme of codes.
+        names = [facilities.labels[at] for at in pair]
+        uses = [_uses(flows, name) for name in names]
+        rare = int((len(uses[1]), len(names[1])) <= (len(uses[0]), len(names[0])))
+        tables = [{table for table, _ in each} for each in uses]
+        # Two that have a flow between them are two.
+        if uses[0].isdisjoint(uses[1]) and (len(uses[rare]) < 4 or tables[0].isdisjoint(tables[1])):
+            flow = flows[min(tables[rare])]
+            flow.grid.warn(
+                f"{quoted(names[rare])} is read as a facility of its own; did you mean "
+                f"{quoted(names[1 - rare])}? If they are two, {_REMEDY}",
+                flow.place_of(flow.table.names.index(names[rare], "")),
+            )
+
+
+def _uses(flows: Sequence[Flows], name: str) -> set[tuple[int, int]]:
+    """The tables that have the name, each with the rows of a list, or the cells of a matrix."""
+    found = set()
+    for number, flow in enumerate(flows):
+        if (at := flow.table.names.find(name)) is None:
+            continue
+        if isinstance(flow.table, PairList):
+            places = flow.rows_of(at).tolist()
+        else:
+            numbers = flow.table.values.numbers
+            others = {at, *np.flatnonzero((numbers[at] != 0) | (numbers[:, at] != 0)).tolist()}
+            places = [min(at, other) * len(numbers) + max(at, other) for other in others]
+        found |= {(number, place) for place in places}
+    return found

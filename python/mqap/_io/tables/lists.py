@@ -2,17 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mqap import _core
+from mqap._io.numbers import quoted
 from mqap._io.tables import headings
 from mqap._io.tables.columns import Columns, find_header
-from mqap._io.tables.grid import Cell, Grid, check_size, filled
+from mqap._io.tables.grid import MOST_LOCATIONS, Cell, Grid, check_size, filled, is_blank
+from mqap._io.tables.list_shape import guess_roles, letters
 from mqap._io.tables.matrix import find_names
-from mqap._io.tables.names import Names, checked, key
+from mqap._io.tables.names import Names, checked, key, spelling
+from mqap._io.tables.objective_columns import doubt_objectives
+from mqap._io.tables.totals import check_sums, is_total, wrong_sums
 from mqap._io.tables.values import Values
 
 
@@ -28,66 +30,89 @@ class PairList:
     values: Values
 
 
-def read_list(grid: Grid, kind: str, only: str | None = None) -> PairList | None:
-    """The list, if the table is one. A value column whose heading is `only` is taken alone."""
+def find_list(grid: Grid, *, guess: bool) -> int | None:
+    """The header, if the table is a list. `guess`: whatever its headings are."""
+    if "pair" in grid.roles.values():
+        return grid.top
     header = find_header(grid, headings.FROM, headings.TO)
-    if header is None or _heads_a_chart(grid, header):
-        return None
+    if header is not None:
+        return None if _heads_a_chart(grid, header) else header
+    if guess and guess_roles(grid):
+        return grid.top
+    for role, other in (("from", "to"), ("to", "from")):
+        if role in grid.roles.values():
+            raise ValueError(f"{grid.source}: a column has the role {role}, but none has {other}")
+    return None
+
+
+def read_list(grid: Grid, header: int, kind: str, only: str | None) -> PairList:
+    """A value column whose heading is `only` is taken alone."""
     columns = Columns(grid, header)
-    ends = columns.require(headings.FROM), columns.require(headings.TO)
-    taken = value_columns(columns, only)
+    if "pair" in grid.roles.values():
+        ends = [columns.require(headings.PAIR)]
+    else:
+        ends = [columns.require(headings.FROM), columns.require(headings.TO)]
+    taken = columns.take_values(only)
     grid.require_rows(columns.start)
+    values = listed_values(columns, ends, taken)
     names = Names(kind, grid.source, ordered=False)
     indices = _gather(columns, ends, names)
-    names.refuse_totals(grid.place(len(grid) - 1))
+    names.refuse_totals(grid.place(columns.end - 1))
     titles = [columns.titles[column] for column in taken]
-    return PairList(columns, names, indices[0::2], indices[1::2], titles, columns.values(taken))
+    return PairList(columns, names, indices[0::2], indices[1::2], titles, values)
 
 
 def _heads_a_chart(grid: Grid, row: int) -> bool:
     """Whether From and To only label the two axes of a matrix."""
-    names = find_names(grid, row + 2) if len(filled(grid.row(row))) == 2 else None
+    if grid.roles or len(filled(grid.row(row))) != 2:
+        return False
+    names = find_names(grid, row + 2)
     return names is not None and names.row == row + 1
 
 
-def value_columns(columns: Columns, only: str | None) -> list[int]:
-    taken = columns.take_values()
-    if only is not None:
-        taken = [column for column in taken if key(columns.titles[column]) == key(only)] or taken
-    titles = [columns.titles[column] for column in taken]
-    place = columns.grid.place
-    Names.distinct(
-        "objective", columns.grid.source, titles, lambda at: place(columns.start - 1, taken[at])
-    )
-    return taken
+def listed_values(columns: Columns, ends: Sequence[int], taken: Sequence[int]) -> Values:
+    """The values of a list, less a last row of totals. `ends` are the columns of names."""
+    grid, values = columns.grid, columns.values(taken)
+    labels = [columns.cells[column][-1] for column in ends] if len(columns) > 1 else []
+    given = [label for label in labels if not is_blank(label)]
+    parts, sums = values.numbers[:, :-1], values.numbers[:, -1:].sum(axis=1)
+    is_called_so = bool(given) and all(is_total(label, headings.DERIVED) for label in given)
+    lacks_a_name = len(given) < len(labels) and len(columns) > 2
+    is_sum = (is_called_so or lacks_a_name) and not len(wrong_sums(parts, sums))
+    if is_sum or (given and all(map(is_total, given))):
+        check_sums(parts, sums, lambda at: grid.place(columns.end - 1, taken[at]))
+        grid.note(f"the last row holds the totals: {', '.join(repr(spelling(c)) for c in labels)}")
+        columns.drop_last_row()
+        values = values[:, :-1]
+    doubt_objectives(columns, taken, values.numbers)
+    return values
 
 
-def _gather(columns: Columns, ends: tuple[int, int], names: Names) -> NDArray[np.intp]:
+def _gather(columns: Columns, ends: Sequence[int], names: Names) -> NDArray[np.intp]:
     """Add the names in the order that they appear, and give each row's two indices."""
-    cells: list[Cell] = [None] * (2 * len(columns))
-    cells[0::2], cells[1::2] = columns.cells[ends[0]], columns.cells[ends[1]]
+    if len(ends) == 1:
+        cells = _letters(columns, ends[0])
+    else:
+        cells = [None] * (2 * len(columns))
+        cells[0::2], cells[1::2] = columns.cells[ends[0]], columns.cells[ends[1]]
     known = dict.fromkeys(cells, 0)
     for cell in known:
 
         def place(cell: Cell = cell) -> str:
             at = cells.index(cell)
-            return columns.place(ends[at % 2])(at // 2)
+            return columns.place(ends[at % len(ends)])(at // 2)
 
         checked(cell, names.kind, place)
         known[cell] = names.add(cell)
-        if len(names) > _core.MAX_LOCATIONS:
-            check_size(len(set(map(key, known))), names.kind, names.origin)
+        if len(names) > MOST_LOCATIONS:
+            check_size(len(set(map(key, known))), names.kind, names.origin, listed=True)
     return np.fromiter(map(known.__getitem__, cells), np.intp, len(cells))
 
 
-def summed(
-    shape: tuple[int, int], at: Sequence[NDArray[np.intp]], numbers: NDArray[Any], source: str
-) -> NDArray[Any]:
-    """A matrix in which the numbers of repeated pairs add up."""
-    flat, size = at[0] * shape[1] + at[1], shape[0] * shape[1]
-    most = 2.0**63 if numbers.dtype.kind == "i" else np.inf
-    if np.bincount(flat, np.abs(numbers.astype(np.float64))).max(initial=0) >= most:
-        raise ValueError(f"{source}: the values of one pair add up to more than 64 bits hold")
-    matrix = np.zeros(size, numbers.dtype)
-    np.add.at(matrix, flat, numbers)
-    return matrix.reshape(shape)
+def _letters(columns: Columns, column: int) -> list[Cell]:
+    pairs = list(map(letters, columns.cells[column]))
+    for at, pair in enumerate(pairs):
+        if len(pair) != 2:
+            raise ValueError(f"{columns.place(column)(at)}: {quoted(pair)} is not two characters")
+    columns.grid.note("each pair is two characters")
+    return ["space" if letter == " " else letter for pair in pairs for letter in pair]

@@ -1,20 +1,40 @@
-"""A square matrix, with or without names along the top and the side."""
+"""A matrix, with or without names along the top and the side."""
 
 import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from mqap import _core
 from mqap._io.numbers import quoted
-from mqap._io.tables import headings
-from mqap._io.tables.blocks import read_block, read_span, read_unnamed, without_footnotes
-from mqap._io.tables.grid import MOST_TITLE_ROWS, Cell, Grid, check_size, counted, filled, is_blank
-from mqap._io.tables.names import Names, key
+from mqap._io.tables import headings, pivots
+from mqap._io.tables.blocks import (
+    clear_diagonal,
+    is_mark,
+    read_block,
+    read_span,
+    read_unnamed,
+    without_footnotes,
+)
+from mqap._io.tables.grid import (
+    MOST_IN_MATRIX,
+    MOST_TITLE_ROWS,
+    Cell,
+    Grid,
+    check_size,
+    counted,
+    filled,
+    is_blank,
+)
+from mqap._io.tables.names import Names, key, spelling
+from mqap._io.tables.regions import take_size_line
+from mqap._io.tables.totals import without_totals
 from mqap._io.tables.values import Values, is_dash, is_number, is_value
 
 _CORNER = "write 0 in the corner cell if they are values, or a word if they are names"
+_NO_NAME = ("(blank)", "(leer)", "(vide)")  # A pivot table's line for its empty cells.
 
 
 @dataclass
@@ -24,12 +44,16 @@ class Matrix:
     Attributes:
         place: where the table has the cell from one name to another.
         top_order: the names in the order of the table's columns.
+        is_partial: some names have only a row or only a column.
+        doubts: warnings that a list of all the names would settle.
     """
 
     names: Names
     values: Values
     place: Callable[[int, int], str]
     top_order: Sequence[int]
+    is_partial: bool = False
+    doubts: Sequence[str] = ()
 
 
 @dataclass
@@ -52,6 +76,13 @@ class Header:
         columns = [column for column in filled(cells) if column > side]
         corner = cells[side] if side < len(cells) else ""
         return cls(row, side, columns, [cells[column] for column in columns], corner)
+
+    def use(self, grid: Grid, rows: range) -> None:
+        """Mark the names along the top, and those beside `rows`."""
+        grid.use(self.row, [self.side, *self.columns])
+        grid.use(rows, [self.side])
+        if not is_blank(self.corner):
+            grid.note(f"corner: {spelling(self.corner)!r}")
 
 
 def read_matrix(grid: Grid, kind: str) -> Matrix:
@@ -76,32 +107,100 @@ def _check_for_totals(grid: Grid, matrix: Matrix) -> None:
             raise ValueError(f"{grid.source}: {fact}; delete the totals")
         if len(numbers) > 3:  # Three equal distances are such sums too.
             grid.warn(f"{fact}; delete them if they are totals")
+    elif matrix.names.named and np.flatnonzero(numbers.diagonal()).tolist() == [len(numbers) - 1]:
+        name, is_greatest = quoted(matrix.names.labels[-1]), numbers.argmax() == numbers.size - 1
+        if is_greatest and numbers[-1, :-1].any() and numbers[:-1, -1].any():
+            grid.warn(f"{name} looks like totals, but is not the sums, so it is read as a name")
 
 
 def _find_matrix(grid: Grid, kind: str) -> Matrix:
     grid.require_rows()
-    for row in range(min(len(grid), MOST_TITLE_ROWS)):
-        if grid.width(row) > _core.MAX_LOCATIONS:  # Refuse such a header, whatever follows it.
+    for row in grid.head():
+        if grid.width(row) > MOST_IN_MATRIX:  # Refuse such a header, whatever follows it.
             check_size(len(filled(grid.row(row))) - 1, kind, grid.place(row))
+    take_size_line(grid)
+    _clear_unnamed_diagonal(grid)
     if header := find_names(grid):
         return _named(grid, header, kind)
 
     start = 0 if grid.bare else first_values(grid)
     cells = grid.row(start)
     side = filled(cells)[0]
-    above = filled(grid.row(start - 1)) if start else []
+    above = filled(grid.row(start - 1)) if start > grid.top else []
+    if header := _pivot_header(grid, start, side):
+        return _named(grid, header, kind)
     if grid.bare or is_value(cells[side]) or not _has_side(grid, start, side):
         rows = without_footnotes(grid, start)
         if len(above) == len(rows) > 1:
             return _named_on_top(grid, rows, above, kind)
-        grid.skip_titles(start)
         values = read_unnamed(grid, rows)
         size = len(values.numbers)
         grid.note("no names")
+        if size == 3 and not grid.bare and _may_be_list(values.numbers, shared=2):
+            grid.warn(_doubt_of_list(grid, side))
         return Matrix(Names(kind, grid.source, size), values, lambda *_: grid.source, range(size))
     if len(above) > 1:
         return _named(grid, Header.at(grid, start - 1), kind)
     return _named_on_side(grid, without_footnotes(grid, start), side, kind)
+
+
+def _clear_unnamed_diagonal(grid: Grid) -> None:
+    """Without names, a mark such as X in the corner would pass for a word above them."""
+    for row in () if grid.bare else grid.head():
+        cells = grid.row(row)
+        first, *others = filled(cells)
+        if is_mark(cells[first]) and all(is_value(cells[at]) for at in others[:20]):
+            rows = without_footnotes(grid, row)
+            diagonal = [(below, first + at) for at, below in enumerate(rows)]
+            if len(rows) > 1 and all(grid.cell(*at) == cells[first] for at in diagonal):
+                clear_diagonal(grid, diagonal)
+        if any(is_value(cells[at]) for at in [first, *others[:20]]):
+            return
+
+
+def _pivot_header(grid: Grid, start: int, side: int) -> Header | None:
+    """The header of a chart whose rows and columns share few names. Numbers begin in `start`."""
+    cells = grid.row(start)
+    if grid.bare or is_value(cells[side]):
+        return None
+    if start + 1 < len(grid):
+        header = Header.at(grid, start)
+        down = [grid.cell(row, side) for row in range(start + 1, min(len(grid), start + 5000))]
+        if header.side == side and all(map(is_number, [*header.cells[:-1], *down[:-1]])):
+            shared = set(map(key, header.cells)) & set(map(key, down))
+            if pivots.names_axes(header.corner) or (len(down) > 1 and len(shared) > 1):
+                return header
+    # pandas puts the name of its index on a row of its own, and a first row may be empty.
+    row = start - 1
+    while row > grid.top and filled(grid.row(row)) == [side]:
+        row -= 1
+    if grid.top <= row < start - 1:
+        header = Header.at(grid, row)
+        down = [grid.cell(below, side) for below in range(row + 1, min(len(grid), row + 5000))]
+        if header.side == side and set(map(key, header.cells)) & set(map(key, down)):
+            return header
+    return None
+
+
+def _may_be_list(numbers: NDArray[Any], shared: int) -> bool:
+    """Whether its first two columns could name pairs, and have so many names in common."""
+    if not 3 <= len(numbers) <= 18 or np.array_equal(numbers, numbers.T):
+        return False
+    ends = numbers[:, :2]
+    return bool(
+        np.count_nonzero(numbers.diagonal()) > 1
+        and np.array_equal(ends, ends.round())
+        and len(np.intersect1d(*ends.T)) >= shared
+        and (ends[:, 0] != ends[:, 1]).all()
+    )
+
+
+def _doubt_of_list(grid: Grid, first: int) -> str:
+    roles = f"from={grid.letter(first)},to={grid.letter(first + 1)}"
+    return (
+        "it is read as a matrix, though its diagonal is not 0; if it is one, put names along the "
+        f"top and the side, and if it is a list, give {grid.example(roles)}"
+    )
 
 
 def _has_side(grid: Grid, start: int, side: int) -> bool:
@@ -112,7 +211,7 @@ def _has_side(grid: Grid, start: int, side: int) -> bool:
 
 def first_values(grid: Grid) -> int:
     """The first row that is at least half numbers."""
-    for row in range(min(len(grid), MOST_TITLE_ROWS)):
+    for row in grid.head():
         cells = [cell for cell in grid.row(row) if not is_blank(cell)][:20]
         if 2 * sum(map(is_value, cells)) >= len(cells):
             return row
@@ -123,7 +222,7 @@ def first_values(grid: Grid) -> int:
 
 def find_names(grid: Grid, within: int = MOST_TITLE_ROWS) -> Header | None:
     """The first row whose names come again down the side."""
-    for row in range(0 if grid.bare else min(len(grid) - 1, within)):
+    for row in () if grid.bare else grid.head(min(len(grid) - 1, within)):
         header, cells = Header.at(grid, row), grid.row(row)
         numeric = all(is_value(cell) or is_blank(cell) for cell in cells)
         if header.cells and not is_number(header.corner):
@@ -187,63 +286,93 @@ def _side_names(grid: Grid, rows: range, side: int, kind: str) -> Names:
     cells = [grid.cell(row, side) for row in rows]
     names = Names.distinct(kind, grid.source, cells, lambda at: grid.place(rows[at], side))
     names.refuse_totals(grid.place(rows[-1]))
+    grid.use(rows, [side])
     return names
 
 
 def _top_names(grid: Grid, row: int, columns: list[int], cells: list[Cell], kind: str) -> Names:
     names = Names.distinct(kind, grid.source, cells, lambda at: grid.place(row, columns[at]))
     names.refuse_totals(grid.place(row))
+    grid.use(row, columns)
     return names
 
 
 def _named(grid: Grid, header: Header, kind: str) -> Matrix:
-    columns, cells = header.columns, header.cells
     below = range(header.row + 1, len(grid))
-    if len(below) == len(cells) + 1 and grid.width(below[-1]) > grid.width(header.row):
+    if len(below) == len(header.cells) + 1 and grid.width(below[-1]) > grid.width(header.row):
         # R, and text parted by spaces, leave the corner cell out.
-        columns = [column + 1 for column in [header.side, *columns]]
-        cells = [header.corner, *cells]
-    top = _top_names(grid, header.row, columns, cells, kind)
+        columns = [column + 1 for column in [header.side, *header.columns]]
+        header = Header(header.row, header.side, columns, [header.corner, *header.cells], "")
+    columns = header.columns
+    top = Names.distinct(
+        kind, grid.source, header.cells, lambda at: grid.place(header.row, columns[at])
+    )
     rows = without_footnotes(grid, header.row + 1, top)
-    names = _side_names(grid, rows, header.side, kind)
-    _require_same(names, top, lambda at: grid.place(rows[at], header.side), "row", "column")
-    _require_same(top, names, lambda at: grid.place(header.row, columns[at]), "column", "row")
-    grid.skip_titles(header.row)
+    header.use(grid, rows)
+    if _names_the_side(grid, header, top) and len(rows) > 1:
+        grid.note(f"rows: {spelling(grid.cell(rows[0], header.side))!r}")
+        rows = rows[1:]
+    check_size(len(rows), kind, grid.source)
+    labels = [grid.cell(row, header.side) for row in rows]
 
+    def side_names(kept: Sequence[int]) -> Names:
+        cells = [labels[at] for at in kept]
+        return Names.distinct(
+            kind, grid.source, cells, lambda at: grid.place(rows[kept[at]], header.side)
+        )
+
+    side = side_names(range(len(rows) - is_blank(labels[-1])))  # Totals may have no label.
+    if not any(label in top for label in labels) and not pivots.names_axes(header.corner):
+        raise ValueError(pivots.mismatch(grid, side, top))
+    diagonal = zip(rows, map(top.find, labels), strict=True)
+    clear_diagonal(grid, [(row, columns[at]) for row, at in diagonal if at is not None])
     values = read_block(grid, rows, columns, header.side)
-    order = [top.index(grid.cell(row, header.side), grid.source) for row in rows]
-    if order != list(range(len(order))):
-        values = values[:, order]
-        grid.note("columns matched to rows by name")
-    top_order = sorted(range(len(order)), key=order.__getitem__)
-    return Matrix(names, values, lambda i, j: grid.place(rows[i], columns[order[j]]), top_order)
+
+    def place(i: int, j: int) -> str:
+        return grid.place(rows[i], columns[j])
+
+    down, across = without_totals(grid, (labels, header.cells), values.numbers, place)
+    has_totals = len(down) < len(rows) or len(across) < len(columns)
+    down = [i for i in down if key(labels[i]) not in _NO_NAME or values.given[i].any()]
+    across = [j for j in across if key(top.labels[j]) not in _NO_NAME or values.given[:, j].any()]
+    if len(down) < len(rows) or len(across) < len(columns) or len(side) < len(rows):
+        values, side = values[np.ix_(down, across)], side_names(down)
+        top = Names.of_problem(kind, grid.source, [top.labels[j] for j in across], len(across))
+    pivots.doubt_direction(grid, header.corner)
+    chart = pivots.Chart(grid, header.corner, side, top, values, has_totals)
+    names, square = chart.squared()
+
+    def place_by_name(i: int, j: int) -> str:
+        row, column = side.find(names.labels[i]), top.find(names.labels[j])
+        return grid.source if row is None or column is None else place(down[row], across[column])
+
+    top_order = names.indices(top.labels, lambda _: grid.source).tolist()
+    top_order += sorted({*range(len(names))}.difference(top_order))
+    return Matrix(names, square, place_by_name, top_order, chart.is_partial, chart.doubts())
 
 
-def _require_same(
-    these: Names, those: Names, place: Callable[[int], str], this: str, that: str
-) -> None:
-    for at, name in enumerate(these.labels):
-        if name not in those:
-            spare = next((other for other in those.labels if other not in these), None)
-            hint = "" if spare is None else f", and the {that} {quoted(spare)} has no {this}"
-            raise ValueError(
-                f"{place(at)}: the {this} {quoted(name)} has no {that} of that name{hint}. A "
-                "matrix is square with the same names both ways, and a list has the headings "
-                "from and to"
-            )
+def _names_the_side(grid: Grid, header: Header, top: Names) -> bool:
+    """Whether the first row holds just the name of the index, as pandas writes it."""
+    row = header.row + 1
+    is_lone = filled(grid.row(row)) == [header.side] and grid.cell(row, header.side) not in top
+    return is_lone and header.row > 0 and not is_blank(header.corner)
 
 
 def _named_on_top(grid: Grid, rows: range, columns: list[int], kind: str) -> Matrix:
     header = grid.row(rows[0] - 1)
     names = _top_names(grid, rows[0] - 1, columns, [header[at] for at in columns], kind)
-    grid.skip_titles(rows[0] - 1)
     grid.note("rows taken in the order of the columns")
+    clear_diagonal(grid, list(zip(rows, columns, strict=True)))
     values = read_block(grid, rows, columns, None)
-    return Matrix(names, values, lambda i, j: grid.place(rows[i], columns[j]), range(len(rows)))
+    matrix = Matrix(names, values, lambda i, j: grid.place(rows[i], columns[j]), range(len(rows)))
+    if _may_be_list(values.numbers, shared=0):
+        matrix.doubts = [_doubt_of_list(grid, columns[0])]
+    return matrix
 
 
 def _named_on_side(grid: Grid, rows: range, side: int, kind: str) -> Matrix:
     names = _side_names(grid, rows, side, kind)
+    clear_diagonal(grid, [(row, side + 1 + at) for at, row in enumerate(rows)])
     values, used = read_span(grid, rows, side)
     if values.given.shape[1] == len(rows):
         used = list(range(len(rows)))
@@ -252,7 +381,6 @@ def _named_on_side(grid: Grid, rows: range, side: int, kind: str) -> Matrix:
             f"{grid.source}: a matrix must be square, but this has {counted(len(rows), 'row')} and "
             f"{counted(len(used), 'column')} of numbers; put the names along the top as well"
         )
-    grid.skip_titles(rows[0])
     grid.note("columns taken in the order of the rows")
     return Matrix(
         names,

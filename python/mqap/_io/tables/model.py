@@ -1,6 +1,7 @@
 """Put the tables together as one problem."""
 
-from collections.abc import Callable, Sequence
+import contextlib
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,13 +10,16 @@ from numpy.typing import NDArray
 
 from mqap._io.numbers import quoted
 from mqap._io.tables import headings
+from mqap._io.tables.account import settle
 from mqap._io.tables.distances import Distances, has_coordinates, read_coordinates, read_distances
-from mqap._io.tables.flows import Flows, check_order, gather_facilities, read_flows
-from mqap._io.tables.grid import Grid, check_size
+from mqap._io.tables.flows import Entries, Flows, check_order, full, gather_facilities, read_flows
+from mqap._io.tables.grid import MOST_IN_MATRIX, Grid, check_size
 from mqap._io.tables.name_lists import read_names
 from mqap._io.tables.names import Names, key, spelling
 from mqap._io.tables.placements import Placements
+from mqap._io.tables.regions import naming_tables
 from mqap._model.problem import Problem
+from mqap._support.sparse import Triples
 
 Report = Callable[[str], object] | None
 
@@ -31,6 +35,8 @@ class Source:
 
 @dataclass
 class Sources:
+    """The tables of a problem. `skipped` holds the sheets that have no part in it."""
+
     distances: Sequence[Source] = ()
     flows: Sequence[Source] = ()
     linear: Sequence[Source] = ()
@@ -40,25 +46,37 @@ class Sources:
     current: Source | None = None
     pinned: Source | None = None
     opened: list[Grid] = field(default_factory=list)
+    skipped: list[Grid] = field(default_factory=list)
 
-    def open(self, table: Source) -> Grid:
-        self.opened.append(table.open())
-        return self.opened[-1]
+    @contextlib.contextmanager
+    def open(self, table: Source) -> Iterator[Grid]:
+        self.opened.append(grid := table.open())
+        with naming_tables(grid):
+            yield grid
 
     def restrictions(self, placements: Placements) -> dict[str, Any]:
         """Those of the arguments `allowed`, `pinned` and `current` that the tables give."""
         found: dict[str, Any] = {}
         if self.allowed:
-            found["allowed"] = placements.allowed(self.open(self.allowed))
+            with self.open(self.allowed) as grid:
+                found |= placements.allowed(grid)
         if self.pinned:
-            found["pinned"] = placements.layout(self.open(self.pinned), "fixed", whole=False)
+            with self.open(self.pinned) as grid:
+                pins, more = found.setdefault("pinned", {}), placements.pinned(grid)
+            for facility, location in more.items():
+                if pins.setdefault(facility, location) != location:
+                    name = quoted(placements.facilities.labels[facility])
+                    raise ValueError(f"{grid.source}: {name} is pinned where it is not allowed")
         if self.current:
-            found["current"] = placements.layout(self.open(self.current), "current", whole=True)
+            with self.open(self.current) as grid:
+                found["current"] = placements.layout(grid, "current", whole=True)
         return found
 
-    def tell(self, report: Report) -> None:
-        if report is not None:
-            for grid in self.opened:
+    def close(self, placements: Placements, report: Report) -> None:
+        """Account for whatever was left unread, and say how each table was read."""
+        for grid in [*self.opened, *self.skipped]:
+            settle(grid, placements.is_name)
+            if report is not None:
                 report(grid.summary())
         self.opened.clear()
 
@@ -70,12 +88,13 @@ def build(
     check_size(len(tables.linear), "objective", "the linear costs")
     check_size(len(tables.distances) - 1, "objective", "the distances")
     locations, measured, points = _locations(tables, metric)
-    name_list = tables.open(tables.facilities) if tables.facilities else None
-    flows, objectives = _flows(tables)
-    if name_list is None:
+    if tables.facilities is None:
+        flows, objectives = _flows(tables)
         facilities = gather_facilities(flows)
     else:
-        facilities = read_names(name_list, "facility", [flow.table.names for flow in flows])
+        with tables.open(tables.facilities) as grid:
+            flows, objectives = _flows(tables)
+            facilities = read_names(grid, "facility", [flow.table.names for flow in flows])
     if len(facilities) > len(locations):
         raise ValueError(
             f"there are {len(facilities)} facilities in {facilities.origin}, "
@@ -84,42 +103,66 @@ def build(
     placements = Placements(facilities, locations)
     costs = _linear(tables, placements, objectives)
     matrices = [matrix for flow in flows for matrix in flow.matrices(facilities, mirror)]
-    distances = _for_each_objective(measured, objectives, len(matrices))
-    size = len(facilities)
-    matrices += [np.zeros((size, size), np.int64)] * (len(objectives) - len(matrices))
-    nothing = np.zeros((size, len(locations)), np.int64)
-    restrictions = tables.restrictions(placements)
-    tables.tell(report)
-    del flows
+    distances = _for_each_objective(measured, objectives, len(matrices)) if measured else None
+    _doubt_directions(tables.opened, distances)
+    matrices += [_zeros(len(facilities), len(facilities))] * (len(objectives) - len(matrices))
+    nothing = _zeros(len(facilities), len(locations))
+    linear = [costs.get(objective, nothing) for objective in range(len(objectives))]
     unnamed = all(label == f"objective_{at}" for at, label in enumerate(objectives.labels))
+    arguments = {
+        "name": name,
+        "facility_names": facilities.given,
+        "location_names": locations.given,
+        "objective_names": None if unnamed else objectives.labels,
+        **tables.restrictions(placements),
+    }
+    tables.close(placements, report)
+    del flows
+    if distances is None:
+        assert points is not None
+        return Problem.from_coordinates(
+            points, matrices, metric or "euclidean", linear=linear if costs else None, **arguments
+        )
     return Problem(
         distances,
-        np.stack(matrices),
-        linear=np.stack([costs.get(o, nothing) for o in range(len(objectives))]) if costs else None,
-        name=name,
-        facility_names=facilities.given,
-        location_names=locations.given,
-        objective_names=None if unnamed else objectives.labels,
+        np.stack(list(map(full, matrices))),
+        linear=np.stack(list(map(full, linear))) if costs else None,
         coordinates=points,
-        **restrictions,
+        **arguments,
     )
+
+
+def _zeros(height: int, width: int) -> Triples:
+    none = np.zeros(0, np.int64)
+    return Triples((height, width), none, none, none)
+
+
+def _doubt_directions(grids: Sequence[Grid], distances: NDArray[Any] | None) -> None:
+    doubted = [grid for grid in grids if grid.direction]
+    if doubted and distances is not None and (distances != distances.swapaxes(-1, -2)).any():
+        for grid in doubted:
+            grid.warn(grid.direction)
 
 
 _Measured = list[tuple[str | None, Grid, NDArray[Any]]]
 
 
 def _locations(tables: Sources, metric: str | None) -> tuple[Names, _Measured, NDArray[Any] | None]:
-    """The locations; each table's objective and distances in their order; any coordinates."""
+    """The locations; each table's objective and distances in their order; any coordinates.
+
+    Coordinates that are too many for a matrix give no distances.
+    """
     found: list[tuple[str | None, Distances]] = []
     plan = None
     if tables.locations:
-        grid = tables.open(tables.locations)
-        if has_coordinates(grid) or not tables.distances:
-            plan = read_coordinates(grid)
-        else:
-            plan = Distances(grid, read_names(grid, "location"))
+        with tables.open(tables.locations) as grid:
+            if has_coordinates(grid) or not tables.distances:
+                plan = read_coordinates(grid)
+            else:
+                plan = Distances(grid, read_names(grid, "location"))
     for table in sorted(tables.distances, key=lambda table: table.objective is not None):
-        found.append((table.objective, read_distances(tables.open(table), table.objective)))
+        with tables.open(table) as grid:
+            found.append((table.objective, read_distances(grid, table.objective)))
     if plan and plan.points is not None:
         if all(objective is not None for objective, _ in found):
             found.insert(0, (None, plan))
@@ -127,22 +170,30 @@ def _locations(tables: Sources, metric: str | None) -> tuple[Names, _Measured, N
             plan.grid.note("for drawing only, since distances are given")
     if metric is not None and all(part.points is None for _, part in found):
         raise ValueError("a metric applies to coordinates, but no distances come from coordinates")
+    metric = metric or "euclidean"
+    for _, part in found:
+        if part.points is not None:
+            part.grid.note(f"{metric.capitalize()} distances")
 
     parts = [*filter(None, [plan]), *(part for _, part in found)]
     locations = max((part.names for part in parts), key=lambda names: (names.named, names.ordered))
     orders = {id(part): _order(part.names, locations) for part in parts}
+    is_large = len(locations) > MOST_IN_MATRIX and [objective for objective, _ in found] == [None]
     measured: _Measured = []
-    for objective, part in found:
-        matrix, order = part.measure(metric or "euclidean"), orders[id(part)]
+    for objective, part in () if is_large else found:
+        matrix, order = part.measure(metric), orders[id(part)]
         if not np.array_equal(order, np.arange(len(order))):
             matrix = matrix[np.ix_(order, order)]
         measured.append((objective, part.grid, matrix))
-    points = (part.points[orders[id(part)]] for part in parts if part.points is not None)
+    drawn = [found[0][1]] if is_large else parts
+    points = (part.points[orders[id(part)]] for part in drawn if part.points is not None)
     return locations, measured, next(points, None)
 
 
 def _order(names: Names, locations: Names) -> NDArray[np.intp]:
     """Where a table has each of the locations."""
+    if names is locations:
+        return np.arange(len(names))
     if not names.named:
         check_order(names, locations)
         return np.arange(len(names))
@@ -154,7 +205,8 @@ def _flows(tables: Sources) -> tuple[list[Flows], Names]:
     flows: list[Flows] = []
     count = 0
     for table in tables.flows:
-        flows.append(_read_flows(tables.open(table), table))
+        with tables.open(table) as grid:
+            flows.append(_read_flows(grid, table))
         count += len(flows[-1].titles)
         check_size(count, "objective", "the flows")
     titles = [key(title) for flow in flows for title in flow.titles if title]
@@ -185,7 +237,8 @@ def _read_flows(grid: Grid, table: Source) -> Flows:
             raise
         raise ValueError(
             f"{error}. (A sheet is read as a flow unless its name is distances, locations, "
-            "facilities, allowed, current, linear <objective>, distances <objective> or notes.)"
+            "facilities, allowed, current, linear <objective>, distances <objective> or notes. "
+            "Leave it out with skip=, or --skip.)"
         ) from None
 
 
@@ -198,19 +251,19 @@ def _objective(table: Source, grid: Grid, title: str | None, alone: bool) -> str
                 f"and none is headed {quoted(table.objective)}"
             )
         return title
-    telling = title if title and headings.word(title) not in headings.VALUE else None
+    telling = title if title and headings.is_telling(title) else None
     if table.is_sheet and telling and key(table.objective) in ("flow", "flows"):
         return telling
     return table.objective or telling or spelling(grid.stem or "") or title
 
 
-def _linear(tables: Sources, placements: Placements, objectives: Names) -> dict[int, NDArray[Any]]:
+def _linear(tables: Sources, placements: Placements, objectives: Names) -> dict[int, Entries]:
     """Linear costs by objective. A name that no flow has adds an objective."""
-    costs: dict[int, NDArray[Any]] = {}
+    costs: dict[int, Entries] = {}
     with_flow = len(objectives)
     for table in tables.linear:
-        grid = tables.open(table)
-        found = placements.linear(grid, table.objective)
+        with tables.open(table) as grid:
+            found = placements.linear(grid, table.objective)
         names = []
         for title, matrix in found:
             if len(found) == 1 and title and title not in objectives and grid.stem:

@@ -18,6 +18,8 @@ Place = Callable[[int], str]  # Where a table has the name with this position.
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\ufeff\u2060\u200e\u200f"))
 _WHOLE = re.compile(r"([0-9]+)\.0")  # How pandas writes room 101 in a column with gaps.
+_DOTTED = re.compile(r"[0-9]+\.[0-9]+")
+_NUMERAL = re.compile(r"[0-9]{1,15}([.,][0-9]{1,15})?")
 _ERRORS = frozenset({"#N/A", "#REF!", "#NAME?", "#VALUE!", "#DIV/0!", "#NUM!", "#NULL!"})
 _TOTALS = frozenset({"total", "totals", "grand total", "sum", "summe", "gesamt", "σ"})
 
@@ -37,6 +39,16 @@ def key(cell: Cell) -> str:
     while name != (plainer := spelling(name)):
         name = plainer
     return name.casefold()
+
+
+def as_resaved(cell: Cell) -> str:
+    """The key of what a spreadsheet makes of a name in a CSV file: 7 of 007, and 1.1 of 1.10."""
+    name = key(cell)
+    return f"{float(name.replace(',', '.')):.15g}" if _NUMERAL.fullmatch(name) else name
+
+
+def listed(names: Sequence[str]) -> str:
+    return ", ".join(map(quoted, names[:5])) + f" and {len(names) - 5} more" * (len(names) > 5)
 
 
 def checked(cell: Cell, kind: str, place: Callable[[], str]) -> str:
@@ -63,11 +75,12 @@ class Names:
         self.named = count == 0
         self.labels = [str(index) for index in range(count)]
         self._indices = {label: index for index, label in enumerate(self.labels)}
+        self._resaved: tuple[int, dict[str, list[int]]] = 0, {}
 
     @classmethod
     def distinct(cls, kind: str, origin: str, cells: Sequence[Cell], place: Place) -> "Names":
         """Names that a table gives once each."""
-        check_size(len(cells), kind, origin)
+        check_size(len(cells), kind, origin, listed=True)
         names = cls(kind, origin)
         for at, cell in enumerate(cells):
             name = checked(cell, kind, partial(place, at))
@@ -78,7 +91,17 @@ class Names:
                     "names must differ by more than case and spaces"
                 )
             names.add(cell)
+        if any(_DOTTED.fullmatch(label) for label in names.labels):  # Then 2.0 follows 1.10.
+            for at, cell in enumerate(cells):
+                if isinstance(cell, str) and _WHOLE.fullmatch(cell.strip()):
+                    names.labels[at] = cell.strip()
         return names
+
+    @classmethod
+    def of_problem(cls, kind: str, origin: str, names: Sequence[str] | None, count: int) -> "Names":
+        if names is None:
+            return cls(kind, origin, count)
+        return cls.distinct(kind, origin, names, lambda _: origin)
 
     def __len__(self) -> int:
         return len(self.labels)
@@ -90,6 +113,15 @@ class Names:
     def given(self) -> list[str] | None:
         return self.labels if self.named else None
 
+    def copy(self) -> "Names":
+        names = Names(self.kind, self.origin, ordered=self.ordered)
+        names.labels, names._indices = list(self.labels), dict(self._indices)
+        return names
+
+    def others(self, indices: NDArray[np.intp]) -> list[str]:
+        """The names that have none of these indices."""
+        return [self.labels[at] for at in np.setdiff1d(np.arange(len(self)), indices).tolist()]
+
     def add(self, cell: Cell) -> int:
         index = self._indices.setdefault(key(cell), len(self))
         if index == len(self):
@@ -99,6 +131,15 @@ class Names:
     def find(self, cell: Cell) -> int | None:
         return self._indices.get(key(cell))
 
+    def resaved_as(self, cell: Cell) -> list[int]:
+        """The names of which a spreadsheet would make this cell."""
+        if self._resaved[0] != len(self):
+            self._resaved = len(self), {}
+            for index, label in enumerate(self.labels):
+                self._resaved[1].setdefault(as_resaved(label), []).append(index)
+        shown = key(cell).replace(",", ".")
+        return self._resaved[1].get(shown, []) if _NUMERAL.fullmatch(shown) else []
+
     def nearest(self, cell: Cell, cutoff: float = 0.6) -> str | None:
         near = difflib.get_close_matches(key(cell)[:200], self._indices, n=1, cutoff=cutoff)
         return self.labels[self._indices[near[0]]] if near else None
@@ -106,6 +147,8 @@ class Names:
     def index(self, cell: Cell, place: str) -> int:
         if (index := self.find(cell)) is not None:
             return index
+        if len(alike := self.resaved_as(cell)) == 1:
+            return alike[0]
         name = quoted(checked(cell, self.kind, lambda: place))
         if not self.named:
             hint = f", which has no names, so they are numbered 0 to {len(self) - 1}"
@@ -120,7 +163,8 @@ class Names:
         for at, cell in enumerate(cells):
             text = str(cell)
             if text not in known:
-                known[text] = self.index(cell, place(at))
+                index = self.find(cell)
+                known[text] = self.index(cell, place(at)) if index is None else index
             found.append(known[text])
         return np.array(found, dtype=np.intp)
 

@@ -8,13 +8,15 @@ from typing import Any
 
 import numpy as np
 
+from mqap._io.paths import expanded
 from mqap._io.sheets import WORKBOOK_MARKS
-from mqap._io.tables import delimited, frames
-from mqap._io.tables.distances import METRICS
+from mqap._io.tables import delimited, frames, workbooks
 from mqap._io.tables.grid import Grid
 from mqap._io.tables.model import Source
-from mqap._io.tables.names import key, spelling
+from mqap._io.tables.names import spelling
+from mqap._io.tables.selection import Selection, address, apply, parse, split_path
 from mqap._io.tables.xlsx import Workbook
+from mqap._model.problem_terms import METRICS
 from mqap._support.arrays import shape_of
 from mqap._support.checks import choice
 
@@ -64,44 +66,41 @@ class Opener:
             return Source(lambda: frames.from_mapping(given, what))
         return Source(lambda: self._grid(given, what))
 
-    def sheet(self, book: Workbook, title: str) -> Grid:
-        grid = book.grid(title)
-        grid.decimal = self.decimal
-        return grid
-
     def _grid(self, given: Any, what: str, *, one_column: bool = False) -> Grid:
-        if frames.is_frame(given):
-            grid = frames.from_frame(given, what)
-        elif isinstance(given, str | os.PathLike):
-            path = Path(os.path.expanduser(given))
-            grid = self._from_bytes(path.read_bytes(), os.fspath(given), one_column)
-            grid.stem = path.stem
-        elif hasattr(given, "read"):
-            content = given.read()
-            if isinstance(content, str):
-                grid = delimited.from_bytes(content.encode(), what, "utf-8", one_column)
-            else:
-                grid = self._from_bytes(content, what, one_column)
-        else:
-            grid = frames.from_rows(given, what)
-        grid.decimal = self.decimal
-        return grid
+        selection = given if isinstance(given, Selection) else Selection(given)
+        source, path, stated = selection.source, None, ""
+        if isinstance(source, str | os.PathLike):
+            path = os.fspath(source)
+            path, stated = (path, "") if given is selection else split_path(path)
+            source, what = expanded(path).read_bytes(), path
+        elif hasattr(source, "read"):
+            source = source.read()
 
-    def _from_bytes(self, data: bytes, source: str, one_column: bool) -> Grid:
-        if not data.startswith(WORKBOOK_MARKS):
-            return delimited.from_bytes(data, source, self.encoding, one_column)
-        book = Workbook(data, source)
-        titles = [title for title in book.titles if key(title) != "notes"]
-        if len(titles) != 1:
-            raise ValueError(
-                f"{source} has {len(titles)} sheets, where one table is expected; "
-                "a workbook that holds the whole problem is read by mqap.read, or as PROBLEM"
+        if path is None and isinstance(source, str):
+            grid = delimited.from_bytes(source.encode(), what, "utf-8", one_column)
+        elif isinstance(source, bytes) and source.startswith(WORKBOOK_MARKS):
+            book = Workbook(source, what)
+            selection = parse(path, stated, book.titles) if stated else selection
+            grid = workbooks.one_table(book, selection, path, one_column)
+            grid.decimal = self.decimal
+            return grid
+        elif isinstance(source, bytes):
+            selection = parse(path, stated) if stated else selection
+            grid = delimited.from_bytes(source, what, self.encoding, one_column)
+        else:
+            grid = (frames.from_frame if frames.is_frame(source) else frames.from_rows)(
+                source, what
             )
-        return book.grid(titles[0])
+        if selection.sheet is not None:
+            raise ValueError(f"{what} is no workbook, so it has no sheet {selection.sheet!r}")
+        grid.decimal = self.decimal
+        if path is not None:
+            grid.stem, grid.address = Path(path).stem, address(selection, path)
+        return apply(selection, grid)
 
 
 def _is_file(given: object) -> bool:
-    return isinstance(given, str | os.PathLike) or hasattr(given, "read")
+    return isinstance(given, str | os.PathLike | Selection) or hasattr(given, "read")
 
 
 def _is_named(item: object) -> bool:

@@ -37,7 +37,7 @@ _TO_PLAIN = {".": str.maketrans("", "", "," + _GAPS), ",": str.maketrans(",", ".
 
 
 def is_dash(cell: Cell) -> bool:
-    return isinstance(cell, str) and cell.strip() in DASHES
+    return isinstance(cell, str) and 0 < len(cell.strip()) <= 3 and set(cell.strip()) <= DASHES
 
 
 def is_number(cell: Cell) -> bool:
@@ -194,14 +194,19 @@ def _exact_values(
     given = ~np.isnan(array)
     array[~given] = 0
     large = np.abs(array) >= EXACT_IN_FLOAT
-    result = array if reading.is_real else np.where(large, 0, array).astype(np.int64)
+    is_real = reading.is_real
+    if is_real and large.any() and np.array_equal(array, array.round()):
+        # A sheet or a frame may hold whole numbers as floats, which is no reason to round others.
+        exact = (exactly(line(i)[j], reading.mark) for i, j in np.argwhere(large)[:100].tolist())
+        is_real = np.abs(array).max() > 2.0**63 or all(v is None or float(v) == v for v in exact)
+    result = array if is_real else np.where(large, 0, array).astype(np.int64)
     for i in np.flatnonzero(large.any(axis=1)).tolist():
         cells = line(i)
         for j in np.flatnonzero(large[i]).tolist():
             value = exactly(cells[j], reading.mark)
-            if value is None:
+            if value is None or not (is_real or value < 2**63):
                 raise ValueError(f"{place(i, j)}: {_fault(cells[j])}")
-            if reading.is_real and float(value) != value:
+            if is_real and float(value) != value:
                 raise ValueError(
                     f"{place(i, j)}: the integer {value} would be rounded, since other numbers "
                     "are real; make all of them integers, or write this one with a decimal mark"

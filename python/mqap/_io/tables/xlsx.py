@@ -4,7 +4,7 @@ import contextlib
 import io
 import warnings
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 
@@ -17,10 +17,6 @@ from mqap._support.extras import require
 
 @dataclass(eq=False)
 class SheetGrid(Grid):
-    first_column: int = 0
-    hidden_rows: Sequence[int] = ()
-    hidden_columns: Sequence[int] = ()
-
     def place(self, row: int, column: int | None = None) -> str:
         if column is None:
             return super().place(row)
