@@ -1,6 +1,8 @@
 """Every number of an instance file or a .sln is used, or accounted for."""
 
 import shlex
+import subprocess
+import sys
 import warnings
 from pathlib import Path
 
@@ -94,6 +96,19 @@ def test_roles_that_do_not_fit_are_refused(matrices, error, message):
         read(f"4\n{F}{D}{L}", matrices=matrices)
 
 
+def test_the_command_warns_even_when_quiet_and_offers_the_other_reading():
+    Path("plant.dat").write_text(f"4\n{F}{D}{L}")
+    line = [sys.executable, "-m", "mqap", "solve", "plant.dat", "-a", "Exhaustive", "-q"]
+    done = subprocess.run(line, capture_output=True, text=True, check=True)
+    offer = "--matrices flows,distances,linear"
+    assert (done.stdout, done.stderr[:19]) == ("", "Warning: plant.dat:") and offer in done.stderr
+    assert "read as flows, distances, linear" in run(
+        f"solve plant.dat {offer} -a Exhaustive -o a.json"
+    )
+    assert mqap.Result.load("a.json").objectives.tolist() == [[130]]
+    assert "every stated cost is right" in run(f"evaluate plant.dat a.json {offer}")
+
+
 @pytest.mark.parametrize(
     "text",
     [
@@ -183,6 +198,12 @@ def test_the_cost_tells_the_inverse_without_a_size_too():
 def test_a_solution_that_fits_no_form_is_refused(text, message):
     with pytest.raises(ValueError, match=message):
         solutions(text)
+
+
+def test_a_size_and_a_cost_of_two_facilities_are_no_permutation():
+    Path("plant.sln").write_text("2 1\n1 2\n")
+    listing = read_solutions("plant.sln", mqap.Problem([[0, 1], [1, 0]], [[0, 1], [0, 0]]))
+    assert (listing.rows, listing.stated) == ([[0, 1]], [[1]])
 
 
 def test_spare_locations_leave_the_first_number_in_doubt():

@@ -85,6 +85,8 @@ def test_an_input_is_never_an_output(home, source, output):
         ("--allowed=~/today.csv -o ../today.csv", "an input"),
         ("--flows=~/book.xlsx#Chart -o ../book.xlsx", "an input"),
         ("-o ~/new.csv --layout ../new.csv", "as an output twice"),
+        ("--start=~/today.csv -o ../today.csv", "a layout to start from"),
+        ("--start=~/front.csv --layout ../front.csv", "a front to start from"),
     ],
 )
 def test_every_option_that_names_a_file_is_guarded(home, options, message):
