@@ -7,6 +7,8 @@ use super::Sum;
 pub struct Lists {
     /// Where each row starts, and where the last one ends.
     starts: Vec<usize>,
+    /// The row of each entry.
+    rows: Vec<u16>,
     indices: Vec<u16>,
     weights: Vec<Sum>,
 }
@@ -22,6 +24,7 @@ impl Lists {
         entries().for_each(|(row, ..)| starts[row + 1] += 1);
         (0..size).for_each(|row| starts[row + 1] += starts[row]);
         let mut lists = Self {
+            rows: Vec::new(),
             indices: vec![0; starts[size]],
             weights: vec![Wrapping(0); starts[size]],
             starts: starts.clone(),
@@ -50,6 +53,7 @@ impl Lists {
                 }
             }
             self.starts[row] = first;
+            self.rows.resize(kept, row as u16);
         }
         self.starts[size] = kept;
         self.indices.truncate(kept);
@@ -67,8 +71,16 @@ impl Lists {
         indices.zip(self.weights[range].iter().copied())
     }
 
-    /// The entries from this row on.
-    pub fn count_from(&self, row: usize) -> usize {
-        self.indices.len() - self.starts[row]
+    /// Adds its product with `vector` to `sums`, from row `first` on, and counts the entries. One loop
+    /// over them all spares a mispredicted branch at the end of each short row.
+    #[inline(always)]
+    pub fn multiply(&self, first: usize, vector: &[Sum], sums: &mut [Sum]) -> usize {
+        let start = self.starts[first];
+        let weights = &self.weights[start..];
+        let (rows, indices) = (&self.rows[start..][..weights.len()], &self.indices[start..][..weights.len()]);
+        for at in 0..weights.len() {
+            sums[usize::from(rows[at])] += weights[at] * vector[usize::from(indices[at])];
+        }
+        weights.len()
     }
 }

@@ -55,8 +55,9 @@ impl Row {
     fn fill(&mut self, costs: &Costs, layout: &Layout, r: usize, proceed: Proceed) -> bool {
         let (permutation, size) = (&*layout.permutation, layout.permutation.len());
         let (home, real) = (usize::from(permutation[r]), costs.objective.flow.height());
-        for (delta, share) in self.deltas.iter_mut().zip(&self.shares).skip(r + 1) {
-            *delta = -(share + self.shares[r]);
+        let own = self.shares[r];
+        for (delta, share) in self.deltas[r + 1..].iter_mut().zip(&self.shares[r + 1..]) {
+            *delta = -(share + own);
         }
         self.add_lone_costs(costs, layout, r);
         for orientation in &costs.orientations {
@@ -92,11 +93,8 @@ impl Row {
                     *length = orientation.length(home, location.into());
                 }
             }
-            for s in r + 1..real {
-                let products = flows.row(s).map(|(partner, flow)| flow * lengths[partner]);
-                self.deltas[s] += products.sum::<Sum>();
-            }
-            if !proceed(PRODUCT_EFFORT * (real + flows.count_from(r))) {
+            let products = flows.multiply(r + 1, lengths, &mut self.deltas);
+            if !proceed(PRODUCT_EFFORT * (real + products)) {
                 return false;
             }
         }
