@@ -96,7 +96,9 @@ impl<L: Lanes, const HALF: bool> Kernel<L, HALF> {
                 packed.each_ref().map(|v| &**v),
                 costs.each_mut().map(|v| &mut **v),
             );
-            passes::multiply::<L, HALF, BATCH>(*lanes, &orientation.strips, vectors, sums);
+            orientation
+                .strips
+                .multiply::<L, HALF, BATCH>(*lanes, vectors, sums);
         }
         for ((costs, distances), r) in costs.into_iter().zip(distances).zip(first..triangle.size) {
             let own = costs[padding + r];
@@ -129,7 +131,9 @@ impl<L: Lanes, const HALF: bool> Kernel<L, HALF> {
                 *distance = L::Cell::wrap(orientation.lengths.between(location, other.into()));
             }
             pack::<_, HALF>(distances, packed);
-            passes::multiply::<L, HALF, 1>(self.lanes, &orientation.strips, [packed], [costs]);
+            orientation
+                .strips
+                .multiply::<L, HALF, 1>(self.lanes, [packed], [costs]);
         }
         passes::add_to_column(triangle, &mut self.cells, s, costs);
     }
@@ -171,7 +175,9 @@ impl<L: Lanes, const HALF: bool> Kernel<L, HALF> {
             );
             gather(lanes, by_location, change, permutation, gaps);
             pack::<_, HALF>(&gaps[padding..], packed);
-            passes::multiply::<L, HALF, 1>(lanes, &orientation.strips, [packed], [shifts]);
+            orientation
+                .strips
+                .multiply::<L, HALF, 1>(lanes, [packed], [shifts]);
         }
 
         let (shift_u, shift_v) = (

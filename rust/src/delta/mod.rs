@@ -13,6 +13,7 @@ mod lengths;
 mod moves;
 mod operands;
 mod passes;
+mod strips;
 mod table;
 mod triangle;
 mod vectors;

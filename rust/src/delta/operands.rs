@@ -6,6 +6,7 @@ use super::aligned::Aligned;
 use super::form::{Form, Term};
 use super::lanes::{BLOCK, Cell};
 use super::lengths::{Lengths, Symmetry};
+use super::strips::Strips;
 use super::triangle::Triangle;
 use crate::matrix::Matrix;
 
@@ -65,8 +66,7 @@ pub struct Orientation<C> {
     pub lengths: Arc<Lengths>,
     /// Those of `lengths` that `Operands::fetch` made ready.
     pub distance: Arc<Rows<C>>,
-    /// `flow` in strips of 16 rows: a block for each column or, with half factors, two columns.
-    pub strips: Aligned<C>,
+    pub strips: Strips<C>,
     /// The orientation that holds the transposes; itself, if symmetric.
     pub opposite: usize,
 }
@@ -110,7 +110,7 @@ impl<C: Cell> Operands<C> {
                 true => term.distance.rows(triangle, transposed),
                 false => Arc::new(Rows::new(BATCH, triangle.stride())),
             },
-            strips: Aligned::zeros(strips * depth * BLOCK),
+            strips: Strips::new(strips, depth),
             opposite: match (term.is_symmetric(), transposed) {
                 (true, _) => index,
                 (false, false) => index + 1,
@@ -172,17 +172,17 @@ impl<C: Cell> Operands<C> {
         for index in 0..self.orientations.len() {
             let mut strips = std::mem::take(&mut self.orientations[index].strips);
             let columns = &self.orientations[self.orientations[index].opposite];
-            for (strip, blocks) in strips.chunks_exact_mut(self.depth * BLOCK).enumerate() {
-                let column = |j: usize| &columns.flows(j)[strip * BLOCK..][..BLOCK];
-                for (j, block) in blocks.as_chunks_mut::<BLOCK>().0.iter_mut().enumerate() {
-                    if self.half_factors {
-                        let (low, high) = (column(2 * j), column(2 * j + 1));
-                        *block = std::array::from_fn(|i| C::pack(low[i], high[i]));
-                    } else {
-                        block.copy_from_slice(column(j));
+            strips.load(
+                #[inline(always)]
+                |strip, j| {
+                    let column = |j: usize| columns.flows(j).as_chunks::<BLOCK>().0[strip];
+                    if !self.half_factors {
+                        return column(j);
                     }
-                }
-            }
+                    let (low, high) = (column(2 * j), column(2 * j + 1));
+                    std::array::from_fn(|i| C::pack(low[i], high[i]))
+                },
+            );
             self.orientations[index].strips = strips;
         }
     }

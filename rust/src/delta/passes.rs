@@ -5,40 +5,6 @@ use super::lanes::{BLOCK, Cell, Lanes};
 use super::moves::Moves;
 use super::triangle::Triangle;
 
-/// Adds a flow matrix times each of `N` vectors to `sums`. The vectors are packed as the strips are.
-#[inline(always)]
-pub fn multiply<L: Lanes, const HALF: bool, const N: usize>(
-    lanes: L,
-    strips: &[L::Cell],
-    vectors: [&[L::Cell]; N],
-    mut sums: [&mut [L::Cell]; N],
-) {
-    let depth = vectors[0].len();
-    let vectors = vectors.map(|vector| &vector[..depth]);
-    let mut strips = strips.as_chunks::<BLOCK>().0;
-    let mut first = 0;
-    while let Some((blocks, rest)) = strips.split_at_checked(depth) {
-        let mut totals = [lanes.splat(L::Cell::default()); N];
-        for j in 0..depth {
-            let flows = lanes.load(&blocks[j]);
-            for i in 0..N {
-                let factor = lanes.splat(vectors[i][j]);
-                let product = if HALF {
-                    lanes.dot_halves(flows, factor)
-                } else {
-                    lanes.mul(flows, factor)
-                };
-                totals[i] = lanes.add(totals[i], product);
-            }
-        }
-        for (sum, total) in sums.iter_mut().zip(totals) {
-            let sum = &mut sum[first..];
-            lanes.store(sum, lanes.add(lanes.load(sum), total));
-        }
-        (strips, first) = (rest, first + BLOCK);
-    }
-}
-
 /// Adds `(a_r − a_s)(b_s − b_r)` to each delta of `source`, or else of `cells`. With `SELECT`, it also
 /// leaves the least open delta of each column in `least`.
 #[inline(always)]
