@@ -5,6 +5,7 @@ use pyo3::prelude::*;
 
 use super::convert::{Array1, array1, array2, detached, flat, narrow, permutation, widen};
 use super::problem_input::{self as input, NameLists};
+use crate::algorithms::Algorithm;
 use crate::delta::{Backend, deltas_after};
 use crate::matrix::Matrix;
 use crate::problem::{self, Problem};
@@ -38,6 +39,19 @@ fn stack<'py, T: Element + Copy>(
 impl PyProblem {
     pub fn core(&self) -> &Problem {
         &self.problem
+    }
+
+    /// What `algorithm` searches. The paper's take the problem as it is, since their results are fixed.
+    pub fn searched_by<'py>(
+        given: &Bound<'py, Self>,
+        algorithm: &Algorithm,
+    ) -> PyResult<Bound<'py, Self>> {
+        let (py, core) = (given.py(), given.get().core());
+        let tempers = matches!(algorithm, Algorithm::Hybrid | Algorithm::TabuSearch(_));
+        match detached(py, || tempers.then(|| core.tempered()))?.flatten() {
+            Some(problem) => Bound::new(py, Self { problem }),
+            None => Ok(given.clone()),
+        }
     }
 
     /// The search's integer costs as an (r, m) array in the user's units.

@@ -122,12 +122,12 @@ impl PySearch {
             raised.is_none()
         };
         let (problem, mut outcome) = if let Ok(quadratic) = problem.cast::<PyProblem>() {
-            let (core, problem) = (
-                quadratic.get().core(),
-                AnyProblem::Quadratic(quadratic.clone().unbind()),
-            );
-            let algorithm = algorithm::algorithm(&problem, algorithm)?;
-            let options = algorithm::options(&problem, options)?;
+            let given = AnyProblem::Quadratic(quadratic.clone().unbind());
+            let algorithm = algorithm::algorithm(&given, algorithm)?;
+            let options = algorithm::options(&given, options)?;
+            let searched = PyProblem::searched_by(quadratic, &algorithm)?;
+            let core = searched.get().core();
+            let problem = AnyProblem::Quadratic(searched.clone().unbind());
             let solve = || algorithms::solve(core, algorithm, &options, &mut observe);
             (problem, detached(py, solve)??)
         } else {

@@ -77,7 +77,10 @@ impl Lists {
     pub fn multiply(&self, first: usize, vector: &[Sum], sums: &mut [Sum]) -> usize {
         let start = self.starts[first];
         let weights = &self.weights[start..];
-        let (rows, indices) = (&self.rows[start..][..weights.len()], &self.indices[start..][..weights.len()]);
+        let (rows, indices) = (
+            &self.rows[start..][..weights.len()],
+            &self.indices[start..][..weights.len()],
+        );
         for at in 0..weights.len() {
             sums[usize::from(rows[at])] += weights[at] * vector[usize::from(indices[at])];
         }

@@ -8,6 +8,7 @@ mod points;
 mod profile;
 mod quantize;
 mod scale;
+mod temper;
 #[cfg(test)]
 mod tests;
 
