@@ -36,7 +36,7 @@ def far_apart(distances, flows, layouts, huge, count):
     unused = np.argwhere(np.triu(~used))[:count]
     assert len(unused) == count
     distances = distances.copy()
-    distances[*unused.T] = distances[*unused.T[::-1]] = huge
+    distances[tuple(unused.T)] = distances[tuple(unused.T[::-1])] = huge
     return {"distances": distances}
 
 
