@@ -96,6 +96,7 @@ DOUBTFUL = [
     ("flows", "Osa,From,To,Loads|7,Dock,Saw,40|3,Saw,Paint,40", "'Osa'.*before the names"),
     ("flows", "from,to,Teil,n|A,B,4711,4|B,C,4711,4|A,C,9021,2|C,A,9021,1", "'Teil'.*as codes"),
     ("flows", "from,to,n,Step|A,B,4,1|B,C,4,2", "'Step'.*that of a code"),
+    ("flows", "from,to,n,Distance (m)|A,B,4,10|B,C,4,25", "that of a distance"),
     ("flows", "from,to,n,Part|A,B,4,4711-A|B,C,4,9020-B", "'Part' holds dates or codes"),
     ("flows", "From,To,Jan,Feb,Total|Dock,Saw,40,30,70|Saw,Paint,25,5,30", "'Total'.*sum of 'Jan'"),
     ("flows", "From,To,Vuosi,Q1,Q2|Dock,Saw,70,40,30|Saw,Paint,30,25,5", "'Vuosi'.*sum of 'Q1'"),
@@ -161,12 +162,14 @@ def test_a_doubt_is_a_warning_whose_own_remedy_settles_it(run, what, text, messa
         ("distances", "name,x (m),y (ft)|A,0,0|B,1,1|C,2,2", "read in one unit"),
         ("flows", "from,to,n|Dock,Sawing,40|Sawng,Paint,25", "line 3: 'Sawng'.*mean 'Sawing'"),
         ("flows", "from,to,n|Dock,Sawng,40|Sawing,Paint,25", "line 2: 'Sawng'.*mean 'Sawing'"),
+        ("flows", "from,to,n|A,Warehouse,4|Wharehose,B,2", "'Wharehose'.*mean 'Warehouse'"),
         ("flows", "from,to,n|A,Wled,4|Weld,B,2|Weld,A,1", "'Wled'.*mean 'Weld'"),
         ("flows", "from,to,n|A,Paint shop,4|Paintshop,B,2", "'Paintshop'.*mean 'Paint shop'"),
         ("flows", "from,to,n|A,Lager 1,4|Lager 1,B,2|Läger 1,A,1", "'Läger 1'.*mean 'Lager 1'"),
         ("flows", ",A,B,C,Staff|A,0,1,0,12|B,0,0,2,7|C,1,0,0,9", "column 'Staff' is read as"),
         ("flows", ",A,B,C|A,0,1,0|B,0,0,2|C,1,0,0|Area,30,20,25", "row 'Area' is read as"),
         ("flows", ",A,Stores,C|A,0,1,0|Depot,0,0,2|C,3,0,0", "'Depot' and the column 'Stores'"),
+        ("flows", ",A,B,C|A,0,0,1|C,2,4,0", "column 'B' .* on one side only"),
         ("flows", ",A,B,C,Ulos|A,0,1,2,3|B,4,0,2,6|C,1,0,0,1", "'Ulos' is the sum"),
         ("flows", ",A,B,Kaikki|A,0,1,1|B,2,0,2|Kaikki,2,5,7", "'Kaikki' looks like totals"),
         ("flows", "101,102,5|102,103,3|103,101,4", "read as a matrix.*if it is a list"),
@@ -298,6 +301,7 @@ def test_a_sheet_or_a_named_range_is_chosen(run):
         ("", False),
         ("Ask the office", False),
         (f"{TITLE}Sheet,Meaning|material,pallets a day|1,Fill in the flows", False),
+        ("Printed,=TODAY()|Columns:|from,to,pallets", False),
         ("Machine,Width|Dock,3|Saw,3", True),
         ("Item,Price|Desk,3|Lamp,4|Door,9", True),
     ],
@@ -323,6 +327,22 @@ def test_a_hidden_sheet_is_doubted_until_it_is_skipped_or_selected(run, state):
         assert (f"objectives: {count}" in done.stdout, done.stderr) == (True, "")
 
 
+def test_a_sheet_that_sums_up_the_others_is_doubted(tmp_path):
+    months = {"Jan": LIST, "Feb": CHART, "Both": "from,to,n|Dock,Saw,80|Saw,Paint,50"}
+    sheets = {"locations": ROOMS, **months}
+    path = save_workbook(tmp_path / "plant.xlsx", {k: rows_of(v) for k, v in sheets.items()})
+    with pytest.warns(mqap.InputWarning, match="'Both' .* looks like the sum of the others"):
+        mqap.read(path)
+
+
+def test_a_title_block_may_hold_what_a_table_may_not(tmp_path):
+    sheets = {**PLANT, "material": rows_of(f"Date:,=TODAY()|Revision,3||{LIST}")}
+    path = save_workbook(
+        tmp_path / "plant.xlsx", sheets, lambda b: b["material"].merge_cells("B2:C2")
+    )
+    assert mqap.read(path).flows.sum() == 65
+
+
 def test_a_hidden_row_is_doubted(tmp_path):
     def hide(book):
         book["material"].row_dimensions[3].hidden = True
@@ -336,6 +356,12 @@ def test_part_of_a_sheet_is_selected_in_a_whole_workbook(run):
     remedy = re.search("select=('.*') ", run("solve plant.xlsx -a Exhaustive").stderr)[1]
     done = run(f"solve plant.xlsx -a Exhaustive --select {remedy}")
     assert ("material = 650" in done.stdout, done.stderr) == (True, "")
+
+
+def test_a_change_far_down_a_long_list_changes_the_summary():
+    rows = ["from,to,n,note", *["Dock,Saw,1,"] * 300]
+    changed = ([*rows[:at], "Dock,Saw,1,late", *rows[at + 1 :]] for at in (49, 50, 51, 300))
+    assert all("'late'" in read(flows="|".join(each))[1][1] for each in changed)
 
 
 def test_a_change_to_a_sheet_of_notes_changes_the_summary(tmp_path):

@@ -58,6 +58,7 @@ def test_a_list_of_numbers_is_no_matrix(header, more, form):
     [
         "Trips,To Dept,From Dept|5,B,A|3,C,B",
         "Menge,Absender,Empfänger,Note|5,A,B,by hand|3,B,C,",
+        "From Dept,To Dept,n|A,B,|B,C,3|A,B,5",
         "From Dept,To Dept,2025|A,B,5|B,C,3",
         "from,to,n|A,B,5|B,C,3|Grand Total,,8",
         "from,to,n|A,B,5|B,C,3|Yhteensä,,8",
@@ -176,6 +177,21 @@ def test_a_mark_on_the_diagonal_is_0(mark, form):
 def test_a_size_above_a_matrix(size, separator):
     text = f"{size}|0 5 5 0|5 0 2 1|5 2 0 3|0 1 3 0".replace(" ", separator)
     assert optimum(file(text)) == 80
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",2,4|2,0,1|4,5,0",
+        "n,2,3|2,0,1|3,5,0",
+        ",R 1,2|R 1,0,1|2,5,0",
+        "A,0,1||B,5,0",
+        "To:,A,B|A,0,1|B,5,0",
+        ",A,B||A,0,1||B,5,0",
+    ],
+)
+def test_the_first_row_of_a_small_matrix_is_no_size_and_no_title(text):
+    assert read_flows(text).flows.tolist() == [[[0, 1], [5, 0]]]
 
 
 def test_a_size_that_does_not_fit_is_refused():

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 from mqap._io.numbers import quoted
 from mqap._io.tables import headings
-from mqap._io.tables.grid import Cell, Grid, counted, is_blank
+from mqap._io.tables.grid import MOST_TITLE_ROWS, Cell, Grid, counted, filled, is_blank
 from mqap._io.tables.names import key, spelling
 from mqap._io.tables.regions import choice_of_tables, find_tables, is_labelled
 from mqap._io.tables.values import is_number
@@ -64,11 +64,19 @@ def _left_over(grid: Grid) -> Iterator[tuple[int, int, Cell]]:
     for start, stop in itertools.pairwise(sorted(edges)):
         used = set().union(*(columns for rows, columns in grid.used if start in rows))
         free = [column for column in range(max(widths[start:stop])) if column not in used]
-        for row in range(start, stop) if free else ():
+        # A long list is quicker to take by columns; its first rows may be pandas' headings.
+        is_long = free and stop - start > 200 and min(widths[start:stop]) > free[-1]
+        by_rows = range(start, start + MOST_TITLE_ROWS if is_long else stop)
+        for row in by_rows if free else ():
             cells = grid.row(row)
             for column in free:
                 if column < len(cells) and not is_blank(cell := headings.restored(cells[column])):
                     yield row, column, cell
+        if is_long:
+            lines = grid.columns(range(by_rows.stop, stop), free[-1] + 1)
+            for column in free:
+                line = lines[column]
+                yield from ((by_rows.stop + at, column, line[at]) for at in filled(line))
 
 
 def _quoted(cells: Sequence[Cell]) -> str:
@@ -112,7 +120,7 @@ def _is_amount(cells: list[Cell]) -> bool:
 
 def _is_data(cells: list[Cell], is_name: IsName) -> bool:
     """A title block has labels, each with one value. Data has runs of numbers, or names."""
-    if (len(cells) > 1 and is_name(cells[0])) or sum(map(is_name, cells)) > 1:
+    if any(map(is_name, cells[:1] if is_labelled(cells) else cells)):
         return True
     return any(a and b for a, b in itertools.pairwise(map(is_number, cells)))
 

@@ -45,14 +45,15 @@ def guess_header(grid: Grid, *roles: str) -> Iterator[tuple[int, dict[int, str]]
 class Columns:
     """The columns below a header. A reader takes those that it knows, and leaves the rest."""
 
-    def __init__(self, grid: Grid, header: int) -> None:
+    def __init__(self, grid: Grid, header: int, *, of_names: bool = False) -> None:
+        """`of_names`: a row may hold a name and nothing else."""
         self.grid, self.start = grid, header + 1
         cells = [headings.restored(cell) for cell in grid.row(header)]
         self.titles = {column: spelling(cells[column]) for column in filled(cells)}
         self.titles |= {at: f"column {grid.letter(at)}" for at in grid.roles - self.titles.keys()}
         self.left = sorted(self.titles)
         self.names_end = 0  # The last column of names that was taken.
-        self.end = self._end_of_rows()
+        self.end = self._end_of_rows(of_names)
         width = max(self.titles, default=0) + 1
         check_size(len(self.titles) - 2, "column", grid.place(header))
         self._check_widths(width)
@@ -63,12 +64,13 @@ class Columns:
                 for at, cell in enumerate(self.cells[column]):
                     self._check_stray(self.start + at, column, cell)
 
-    def _end_of_rows(self) -> int:
+    def _end_of_rows(self, of_names: bool) -> int:
         """Below a gap, lone remarks and labelled values are footnotes."""
         grid, end = self.grid, len(self.grid)
         for row in reversed(range(self.start + 1, len(grid)) if len(self.titles) > 1 else ()):
             cells = contents(grid, row)
-            if not (is_labelled(cells) or (len(cells) == 1 and " " in str(cells[0]).strip())):
+            is_remark = len(cells) == 1 and " " in str(cells[0]).strip() and not of_names
+            if not (is_remark or is_labelled(cells)):
                 break
             if grid.row_numbers[row] > grid.row_numbers[row - 1] + 1:
                 end = row

@@ -45,8 +45,9 @@ MARGIN = _words("all overall")  # What pandas calls totals, but a possible name 
 DERIVED = TOTAL | MARGIN | _words("subtotal average avg mean cumulative")
 CODE = _words(
     "no nr id code number num nummer numero número numéro ref part item article op operation step "
-    "seq sequence order job batch lot sku year week date shift"
+    "seq sequence order job batch lot sku year week date shift product route routing type group"
 )
+LENGTH = _words("distance dist metres meters feet entfernung")
 PERMISSION = _words(
     "allowed permitted possible suitable candidate eligible may can must go be in at to of the "
     "fixed pinned assigned current today name id code number nr option options choice where"

@@ -26,8 +26,12 @@ def guess_roles(grid: Grid) -> bool:
 
 def _is_chart(grid: Grid) -> bool:
     header = None if grid.roles else find_names(grid)
-    # The first row of a list without headings has a name and a value.
-    return header is not None and len(set(map(is_number, header.cells[:2]))) == 1
+    # A row of a list may pass for a header, since its names come again down the side.
+    if header is None or len(set(map(is_number, header.cells[:2]))) > 1:
+        return False
+    below = range(header.row + 1, min(len(grid), header.row + 50))
+    first = [grid.cell(row, header.columns[0]) for row in below]
+    return not _holds_words(first) or len(set(first)) == 1 < len(first)
 
 
 def _first_rows(grid: Grid, least: int) -> list[int]:
@@ -40,6 +44,16 @@ def _first_rows(grid: Grid, least: int) -> list[int]:
             if any(map(is_number, cells)):
                 break
     return rows
+
+
+def _header_among(grid: Grid, rows: list[int]) -> int | None:
+    """The last of the first rows that is no pair, even one with a faulty value."""
+    if grid.roles:
+        return grid.top
+    below = range(rows[-1], min(len(grid), rows[-1] + 200))
+    names = {key(cell) for row in below for cell in contents(grid, row)}
+    headers = (row for row in reversed(rows[:-1]) if names.isdisjoint(map(key, grid.row(row))))
+    return next(headers, None)
 
 
 def _sample(grid: Grid, start: int) -> list[list[Cell]]:
@@ -70,7 +84,7 @@ def _guess_ends(grid: Grid) -> bool:
             return True
     if not rows or not any(map(is_number, grid.row(rows[-1]))):
         return False
-    header = grid.top if grid.roles else rows[-2] if len(rows) > 1 else None
+    header = _header_among(grid, rows)
     columns = _sample(grid, rows[-1] if header is None else header + 1)
     free = [at for at in range(len(columns)) if at not in grid.roles]
     worded = [at for at in free if _holds_words(columns[at])]
@@ -96,8 +110,8 @@ def _is_hollow_square(grid: Grid, header: int) -> bool:
     """Whether the row may name the columns of a matrix."""
     columns, rows = filled(grid.row(header)), range(header + 1, len(grid))
     for shift in (0, 1):  # A corner cell, and names down the side.
-        if len(columns) - shift == len(rows):
-            cells = (grid.cell(*at) for at in zip(rows, columns[shift:], strict=True))
+        if len(rows) <= len(columns) - shift <= len(rows) + len(grid.empty_rows):
+            cells = (grid.cell(*at) for at in zip(rows, columns[shift:], strict=False))
             if all(not key(cell).strip("0.,-–x") for cell in cells):
                 return True
     return False
@@ -168,7 +182,7 @@ def _guess_letter_pairs(grid: Grid) -> bool:
     rows = _first_rows(grid, 2)
     if not rows:
         return False
-    header = grid.top if grid.roles else rows[-2] if len(rows) > 1 else None
+    header = _header_among(grid, rows)
     columns = _sample(grid, rows[-1] if header is None else header + 1)
     worded = [at for at, cells in enumerate(columns) if _holds_words(cells)]
     if len(worded) != 1 or len(columns[0]) <= sum(bool(filled(cells)) for cells in columns) - 1:

@@ -54,7 +54,7 @@ def read_list(grid: Grid, header: int, kind: str, only: str | None) -> PairList:
         ends = [columns.require(headings.FROM), columns.require(headings.TO)]
     taken = columns.take_values(only)
     grid.require_rows(columns.start)
-    values = listed_values(columns, ends, taken)
+    values = listed_values(columns, ends, taken, kind == "facility")
     names = Names(kind, grid.source, ordered=False)
     indices = _gather(columns, ends, names)
     names.refuse_totals(grid.place(columns.end - 1))
@@ -70,7 +70,9 @@ def _heads_a_chart(grid: Grid, row: int) -> bool:
     return names is not None and names.row == row + 1
 
 
-def listed_values(columns: Columns, ends: Sequence[int], taken: Sequence[int]) -> Values:
+def listed_values(
+    columns: Columns, ends: Sequence[int], taken: Sequence[int], are_objectives: bool = True
+) -> Values:
     """The values of a list, less a last row of totals. `ends` are the columns of names."""
     grid, values = columns.grid, columns.values(taken)
     labels = [columns.cells[column][-1] for column in ends] if len(columns) > 1 else []
@@ -84,7 +86,8 @@ def listed_values(columns: Columns, ends: Sequence[int], taken: Sequence[int]) -
         grid.note(f"the last row holds the totals: {', '.join(repr(spelling(c)) for c in labels)}")
         columns.drop_last_row()
         values = values[:, :-1]
-    doubt_objectives(columns, taken, values.numbers)
+    if are_objectives:
+        doubt_objectives(columns, taken, values.numbers)
     return values
 
 

@@ -299,7 +299,8 @@ def _top_names(grid: Grid, row: int, columns: list[int], cells: list[Cell], kind
 
 def _named(grid: Grid, header: Header, kind: str) -> Matrix:
     below = range(header.row + 1, len(grid))
-    if len(below) == len(header.cells) + 1 and grid.width(below[-1]) > grid.width(header.row):
+    is_wider = grid.width(below[-1]) > grid.width(header.row)
+    if lacks_corner := len(below) == len(header.cells) + 1 and is_wider:
         # R, and text parted by spaces, leave the corner cell out.
         columns = [column + 1 for column in [header.side, *header.columns]]
         header = Header(header.row, header.side, columns, [header.corner, *header.cells], "")
@@ -340,6 +341,8 @@ def _named(grid: Grid, header: Header, kind: str) -> Matrix:
         top = Names.of_problem(kind, grid.source, [top.labels[j] for j in across], len(across))
     pivots.doubt_direction(grid, header.corner)
     chart = pivots.Chart(grid, header.corner, side, top, values, has_totals)
+    if chart.is_partial and lacks_corner:
+        raise ValueError(pivots.mismatch(grid, side, top))
     names, square = chart.squared()
 
     def place_by_name(i: int, j: int) -> str:

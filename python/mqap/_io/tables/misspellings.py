@@ -47,4 +47,4 @@ def _slip(first: str, second: str) -> bool:
     if len(wrong) == 1:
         return len(long) > 3
     swapped = len(wrong) == 2 and wrong[1] == wrong[0] + 1 and sorted(short) == sorted(long)
-    return swapped and len(long) > 2
+    return len(long) > (2 if swapped else 7)  # A long word may have a letter in the wrong place.

@@ -18,6 +18,7 @@ from mqap._io.tables.name_lists import read_names
 from mqap._io.tables.names import Names, key, spelling
 from mqap._io.tables.placements import Placements
 from mqap._io.tables.regions import naming_tables
+from mqap._io.tables.totals import is_total
 from mqap._model.problem import Problem
 from mqap._support.sparse import Triples
 
@@ -103,6 +104,7 @@ def build(
     placements = Placements(facilities, locations)
     costs = _linear(tables, placements, objectives)
     matrices = [matrix for flow in flows for matrix in flow.matrices(facilities, mirror)]
+    _doubt_totals(flows, matrices, objectives)
     distances = _for_each_objective(measured, objectives, len(matrices)) if measured else None
     _doubt_directions(tables.opened, distances)
     matrices += [_zeros(len(facilities), len(facilities))] * (len(objectives) - len(matrices))
@@ -135,6 +137,30 @@ def build(
 def _zeros(height: int, width: int) -> Triples:
     none = np.zeros(0, np.int64)
     return Triples((height, width), none, none, none)
+
+
+def _doubt_totals(flows: Sequence[Flows], matrices: Sequence[Entries], objectives: Names) -> None:
+    """A table of its own may sum up the others, as a column of a list may."""
+    owners = [flow for flow in flows for _ in flow.titles]
+    sent = np.array(list(map(_sent, matrices))) if len(owners) > 2 else np.zeros((0, 0))
+    for at, total in enumerate(sent):
+        others, name = np.delete(sent, at, axis=0), objectives.labels[at]
+        is_sum = np.count_nonzero(others.any(axis=1)) > 1 and np.allclose(
+            others.sum(axis=0), total, atol=0
+        )
+        if len(owners[at].titles) == 1 and (
+            (is_sum and np.count_nonzero(total) > 1) or is_total(name)
+        ):
+            owners[at].grid.warn(
+                f"{quoted(name)} is an objective of its own, but looks like the sum of the others; "
+                "leave it out if it is, as skip= (--skip) does for a sheet"
+            )
+
+
+def _sent(flows: Entries) -> NDArray[Any]:
+    if isinstance(flows, Triples):
+        return np.bincount(flows.rows, flows.values, flows.shape[0])
+    return np.asarray(flows.sum(axis=1, dtype=np.float64))
 
 
 def _doubt_directions(grids: Sequence[Grid], distances: NDArray[Any] | None) -> None:

@@ -22,7 +22,7 @@ def read_names(grid: Grid, kind: str, used: Sequence[Names] = ()) -> Names:
         names = _without_heading(grid, kind, used)
     else:
         grid.require_rows(header + 1)
-        columns = Columns(grid, header)
+        columns = Columns(grid, header, of_names=True)
         taken = None if "name" in grid.roles.values() else columns.take(specific)
         names = columns.distinct(columns.require(headings.NAME) if taken is None else taken, kind)
     grid.meaning = counted(len(names), kind)

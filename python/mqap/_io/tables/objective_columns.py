@@ -24,7 +24,7 @@ def doubt_objectives(columns: Columns, taken: Sequence[int], numbers: NDArray[An
     reasons = {}
     for at, title in enumerate(titles):
         reason = _derived(titles, numbers, at) or _code(title, numbers[at])
-        if reason := reason or _set_apart(columns, taken, at):
+        if reason := reason or _set_apart(columns, taken, at) or _length(title):
             reasons[title] = reason
     sound = [column for column in taken if columns.titles[column] not in reasons] or taken[-1:]
     remedy = grid.example(",".join(f"value={columns.name(column)}" for column in sound))
@@ -73,6 +73,11 @@ def _code(title: str, column: NDArray[Any]) -> str | None:
     if least >= 1000 and one_length and 0 < 3 * len(np.unique(uneven)) <= 2 * len(uneven):
         return "its long numbers repeat, as codes do"
     return None
+
+
+def _length(title: str) -> str | None:
+    is_length = headings.LENGTH.intersection(headings.tokens(headings.word(title))[-1:])
+    return "its heading is that of a distance, not of a flow" if is_length else None
 
 
 def _set_apart(columns: Columns, taken: Sequence[int], at: int) -> str | None:

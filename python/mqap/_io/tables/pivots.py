@@ -120,6 +120,8 @@ class Chart:
         is_unsure = is_blank(self.corner) or is_value(self.corner)
         if is_unsure and all(map(is_value, top.labels)):
             raise ValueError(mismatch(self.grid, side, top))
+        if receivers and all(map(is_value, receivers)) and not any(map(is_value, side.labels)):
+            raise ValueError(mismatch(self.grid, side, top))  # A row of data, not a header.
         for a, b in lookalikes(senders + receivers):
             if a < len(senders) <= b:
                 pair = senders[a], receivers[b - len(senders)]
@@ -140,6 +142,12 @@ class Chart:
         if len(self.side) != len(self.top) or self.values.numbers.diagonal().any():
             return False
         return all(self.top.find(name) in (at, None) for at, name in enumerate(self.side.labels))
+
+    def _lacks_inner_row(self, name: str) -> bool:
+        """In a chart that a person has typed, those that only receive come last."""
+        later = self.top.labels[self.top.index(name, "") :]
+        is_typed = is_blank(self.corner) and not self._senders
+        return is_typed and any(other in self.side for other in later)
 
     def doubts(self) -> list[str]:
         if not self.is_partial or self._is_triangle:
@@ -163,9 +171,15 @@ class Chart:
                 is_size = not (headings.SIZE | headings.DERIVED).isdisjoint(headings.tokens(name))
                 # Flows are sparse, whereas every name has an area or a head count.
                 is_full = len(line) > 1 and line.all() and not (self.has_totals or self._is_pivot)
-                if is_full or not line.any() or (is_size and line.all() and not self.has_totals):
+                is_lost = noun == "column" and self._lacks_inner_row(name)
+                if (
+                    is_full
+                    or is_lost
+                    or not line.any()
+                    or (is_size and line.all() and not self.has_totals)
+                ):
                     doubts.append(
-                        f"the {noun} {quoted(name)} is read as one more {names.kind}; if it is "
-                        "one, give it both a row and a column, and if not, delete it"
+                        f"the {noun} {quoted(name)} is read as a {names.kind}, but stands on one "
+                        "side only; give it both a row and a column, or delete it"
                     )
         return doubts[:3]

@@ -166,7 +166,9 @@ class Placements:
                     return None
                 roles[known.index(max(known))] = role
             above = grid.row(row - 1) if row > grid.top else []
-            is_headed = roles.keys() <= set(filled(above)) and not any(map(self.is_name, above))
+            if any(self.is_name(cell) and not is_number(cell) for cell in above):
+                return None  # A first row with a faulty name.
+            is_headed = roles.keys() <= set(filled(above))
             if len(roles) < 2 or (not is_headed and all(is_number(cells[at]) for at in roles)):
                 return None
             grid.top, grid.roles = row - is_headed, {**grid.roles, **roles}

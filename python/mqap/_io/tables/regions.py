@@ -70,9 +70,17 @@ def find_top(grid: Grid) -> int:
             if any(sum(not is_value(cell) for cell in line) > 1 for line in below):
                 top = row + 1
         elif len(cells) == 2 and not is_value(cells[0]):
+            if any(headings.word(cell) in headings.KNOWN for cell in cells):
+                break
             # Whatever its labels, a narrow block is no part of a wide table below it.
-            is_apart = _ends_block(grid, row) or (is_number(cells[1]) and _is_header(below[0]))
-            if is_apart and (max(map(len, below)) > 2 or (top and is_number(cells[1]))):
+            has_number, is_headed = is_number(cells[1]), _is_header(below[0])
+            is_apart = _ends_block(grid, row) or (has_number and is_headed)
+            is_triangle = is_value(cells[1]) and list(map(is_value, below[0])) == [
+                False,
+                True,
+                True,
+            ]
+            if is_apart and not is_triangle and (max(map(len, below)) > 2 or (top and has_number)):
                 top = row + 1
         if top == row + 1 and _ends_block(grid, row) and _is_plain(grid, top):
             break
@@ -100,14 +108,16 @@ def take_size_line(grid: Grid) -> None:
         if not sizes and len(cells) < 2:
             continue
         whole = all(re.fullmatch("[0-9]{1,5}", size) for size in sizes)
-        if len(cells) > 3 or not 1 <= len(sizes) <= 2 or not whole:
+        has_word = len(sizes) < len(cells)  # As in `n = 4`.
+        if len(cells) > 3 or not 1 <= len(sizes) <= 2 - has_word or not whole:
             return
         below, last = contents(grid, row + 1), len(grid) - 1
         named = not any(map(is_value, below))
         widths = (grid.width(last), len(contents(grid, last)), len(below))
         fits = int(sizes[0]) == last - row - named and (named or int(sizes[-1]) in widths)
-        # Beside a word, such as n, it may be the first row of a triangle with names.
-        if fits and (len(sizes) == len(cells) or all(map(is_value, contents(grid, last)))):
+        # Names along the top begin further right than the rows, and a triangle's first has a name.
+        is_left = filled(grid.row(row))[0] <= filled(grid.row(row + 1))[0]
+        if fits and is_left and (not has_word or named or all(map(is_value, below))):
             grid.use(row, filled(grid.row(row)))
             grid.note(f"size: {' '.join(map(spelling, cells))!r}")
             grid.top = row + 1

@@ -1,7 +1,9 @@
 """Which sheet holds which table."""
 
+import contextlib
 import difflib
 import re
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -13,13 +15,16 @@ from mqap._io.tables.lists import find_list
 from mqap._io.tables.matrix import find_names
 from mqap._io.tables.model import Source, Sources
 from mqap._io.tables.names import key, spelling
-from mqap._io.tables.regions import contents, has_headings
+from mqap._io.tables.regions import contents, find_top, has_headings, is_labelled
 from mqap._io.tables.selection import Selection, address, apply, bounds, parse
 from mqap._io.tables.values import is_value
 from mqap._io.tables.xlsx import Workbook
 
 _SINGLE = ("locations", "facilities", "allowed", "current")
 _OF_OBJECTIVE = re.compile(r"(linear|distances)(?:[ _:-]+(.+))?", re.IGNORECASE)
+_NAMES = (*_SINGLE, "distances")
+_ABOUT = re.compile("read.?me|info|about|help|instructions|cover|legend|change.?log|revisions")
+_UNREADABLE = [["unreadable"]]
 _NOWHERE = (range(0), range(0))
 
 
@@ -43,8 +48,17 @@ def _sheets(book: Workbook) -> str:
 
 
 def _sheet(book: Workbook, selection: Selection) -> Grid:
-    within = None if selection.cells is None else bounds(selection.cells)
-    return book.grid(str(selection.sheet), within=within)
+    title = str(selection.sheet)
+    if selection.cells is not None:
+        return book.grid(title, within=bounds(selection.cells))
+    try:
+        return book.grid(title)
+    except ValueError:
+        # A title block may have a merged revision number, or a date that was never calculated.
+        unread = _unread(book, title)
+        if not (top := find_top(unread)):
+            raise
+        return book.grid(title, within=bounds(f"{unread.row_numbers[top - 1] + 1}:ZZZ"))
 
 
 def _unread(book: Workbook, title: str) -> Grid:
@@ -52,7 +66,7 @@ def _unread(book: Workbook, title: str) -> Grid:
     try:
         return book.grid(title, within=_NOWHERE)
     except ValueError:
-        return Grid(f"{book.source}, sheet {title!r}", [["unreadable"]], [1])
+        return Grid(f"{book.source}, sheet {title!r}", _UNREADABLE, [1])
 
 
 def one_table(book: Workbook, given: Selection, path: str | None, one_column: bool) -> Grid:
@@ -125,11 +139,15 @@ def sort_sheets(
             tables.skipped.append(grid)
             continue
         role, objective = _role(title)
-        grid = _selected(book, title, selections.get(title), decimal)
         is_needed = role in ("distances", "locations") or title in selections
-        if not is_needed and (
-            not len(grid) or (role == "flows" and not _may_hold_flows(grid, title))
-        ):
+        try:
+            grid = _selected(book, title, selections.get(title), decimal)
+        except ValueError:
+            grid = _unread(book, title)
+            if is_needed or role != "flows" or _may_hold_flows(grid, title):
+                raise
+        has_table = _may_hold_flows(grid, title) if role == "flows" and not is_needed else len(grid)
+        if not is_needed and not has_table:
             grid.meaning = "no flows" if len(grid) else "empty"
             grid.advice = f"; confirm this with skip={title!r} (--skip), or give roles with select="
             tables.skipped.append(grid)
@@ -182,15 +200,20 @@ def _selected(book: Workbook, title: str, selection: Selection | None, decimal: 
 
 def _may_hold_flows(grid: Grid, title: str) -> bool:
     """If so, a fault in it is an error. Otherwise it is skipped, and accounted for."""
-    if difflib.get_close_matches(key(title), [*_SINGLE, "distances"], cutoff=0.8):
-        return True
-    for row in range(grid.top, min(len(grid), 200)):
-        cells = contents(grid, row)
-        if has_headings(cells) or sum(map(is_value, cells[:200])) > 1:
-            return True
-    if find_names(grid) or list(map(is_value, contents(grid, len(grid) - 1))) == [True]:
-        return True
-    try:
-        return find_list(replace(grid, rows=list(grid.rows), roles={}), guess=True) is not None
-    except ValueError:
+    if not len(grid):
         return False
+    if grid.rows == _UNREADABLE or difflib.get_close_matches(key(title), _NAMES, cutoff=0.8):
+        return True
+    lines = [contents(grid, row) for row in grid.head(200)]
+    counts = [sum(map(is_value, line[:200])) for line in lines if not is_labelled(line)]
+    if find_names(grid) or (counts == [1] and len(lines[0]) == 1):
+        return True
+    if not _ABOUT.fullmatch(key(title)) and (
+        max(counts, default=0) > 1 or any(map(has_headings, lines))
+    ):
+        return True
+    with warnings.catch_warnings(), contextlib.suppress(ValueError):
+        warnings.simplefilter("ignore")  # The reading itself will give them.
+        trial = replace(grid, rows=list(grid.rows), roles={})
+        return any(counts) and find_list(trial, guess=True) is not None
+    return False
