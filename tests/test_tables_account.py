@@ -434,3 +434,12 @@ def test_a_front_records_its_metric_and_pins(run, option, metric):
     facts = dict(openpyxl.load_workbook("front.xlsx")["run"].values)
     assert (facts["metric"], facts["pinned"]) == (metric, "Dock=C, Saw=D")
     assert f"another problem, with metric {metric}" in run(f"evaluate {tables} front.xlsx").stdout
+
+
+@pytest.mark.parametrize("metric", ["euclidean", "manhattan", "chebyshev"])
+def test_a_front_that_python_saves_records_them_too(tmp_path, metric):
+    rooms = "name,x,y|A,0,0|B,3,4|C,9,1"
+    problem = mqap.read_tables(file(rooms), file(LIST), metric=metric, pinned={"Saw": "C"})
+    mqap.solve(problem, "Exhaustive").thin(1).save(tmp_path / "front.xlsx")
+    facts = dict(openpyxl.load_workbook(tmp_path / "front.xlsx")["run"].values)
+    assert (facts["metric"], facts["pinned"]) == (metric, "Saw=C")

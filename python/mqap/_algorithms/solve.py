@@ -228,7 +228,7 @@ class _Call:
                 objectives, permutations = self._with_start(self.start, objectives, permutations)
         trace = native.trace()
         trace["seconds"] += set_up
-        return Result(
+        result = Result(
             objectives=seal(objectives),
             permutations=seal(permutations),
             evaluations=evaluations,
@@ -247,6 +247,7 @@ class _Call:
             seconds=(interrupted_at or time.perf_counter()) - self.began,
             **about,
         )
+        return result if isinstance(problem, CustomProblem) else result._with_facts(problem._facts)
 
     def _with_start(
         self, start: NDArray[np.int64], objectives: NDArray[Any], permutations: NDArray[np.int64]

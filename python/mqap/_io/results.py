@@ -174,6 +174,8 @@ def _to_xlsx(result: Result, more: Iterable[tuple[str, str]] = ()) -> bytes:
     for key in (*_RUN_FACTS, "space") if result.space else _RUN_FACTS:
         value = getattr(result, key)
         facts.append((key, value if type(value) in (str, int, float) else _json(value)[:30_000]))
+    stated = dict(more := list(more))
+    facts += [fact for fact in result._facts if fact[0] not in stated]
     return sheets.to_xlsx({FRONT_SHEET: _table(result), RUN_SHEET: [*facts, *more]})
 
 

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from mqap import _core
 from mqap._model import problem_input as checked
+from mqap._model.problem_facts import Facts, metric_facts, pin_facts
 from mqap._model.problem_frames import check_labels
 from mqap._model.problem_terms import Coordinates, Matrices, Restrictions, Terms, require_dense
 from mqap._support import checks
@@ -186,6 +187,11 @@ class Problem:
             checked.Labels("facility", self.n_facilities, self.facility_names),
             checked.Labels("location", self.n_locations, self.location_names),
         )
+
+    @cached_property
+    def _facts(self) -> Facts:
+        pins = pin_facts(self._restrictions, self.facility_names, self.location_names)
+        return metric_facts(self._terms, self.coordinates) + pins
 
     @property
     def n_locations(self) -> int:

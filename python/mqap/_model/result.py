@@ -6,13 +6,14 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, fields
 from functools import partial
 from numbers import Integral
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mqap import _core
 from mqap._model import choose, dominance
+from mqap._model.problem_facts import Facts
 from mqap._model.solution import Solution, objective_labels
 from mqap._model.space import rows_of
 from mqap._model.trace import Trace
@@ -75,6 +76,8 @@ class Result:
     objective_names: tuple[str, ...] | None = None
     space: str | None = None
 
+    _facts: ClassVar[Facts] = ()
+
     def __post_init__(self) -> None:
         costs = finite_array(self.objectives, "objectives")
         if costs.ndim != 2 or costs.size == 0:
@@ -115,6 +118,11 @@ class Result:
         """(r, length): the solution of each point. For a QAP, these are `permutations`."""
         return self.permutations
 
+    def _with_facts(self, facts: Facts) -> "Result":
+        """Keep the problem's metric and pins for a workbook. They are not stored as JSON."""
+        assign(self, _facts=facts)
+        return self
+
     def merge(self, *others: "Result") -> "Result":
         """The joint front of results of one problem, with their work added up.
 
@@ -144,7 +152,7 @@ class Result:
             algorithm="merged",
             parameters={"runs": [run for result in results for run in result._runs()]},
             budget={},
-        )
+        )._with_facts(self._facts)
 
     def _runs(self) -> list[dict[str, Any]]:
         """The runs behind this result. The list is flat, however often results are merged."""
@@ -159,7 +167,8 @@ class Result:
             return self
         kept = dominance.thin(self.objectives, k)
         costs, permutations = self.objectives[kept], self.permutations[kept]
-        return dataclasses.replace(self, objectives=costs, permutations=permutations, thinned=True)
+        thin = dataclasses.replace(self, objectives=costs, permutations=permutations, thinned=True)
+        return thin._with_facts(self._facts)
 
     def knee(self) -> Solution:
         """The best compromise, with each objective scaled to the front's range."""

@@ -19,7 +19,7 @@ from mqap.cli import INTERRUPTED, _outputs, describe
 from mqap.cli._interrupts import guarded_interrupts
 from mqap.cli._picking import KNEE, Pick, parse_pick
 from mqap.cli._summary import layout_summary, run_summary
-from mqap.cli.tables import load_problem, problem_facts, problem_options
+from mqap.cli.tables import load_problem, problem_options, stated_options
 
 _SEARCH_OPTIONS = ("evaluations", "restarts", "seconds", "seed", "threads", "max_points")
 _MOST_SHOWN = 4096
@@ -99,7 +99,7 @@ def command(
         starts += listing.rows
         for note in () if quiet else listing.notes:
             click.echo(note if path in note else f"{path}: {note}", err=err)
-    facts = problem_facts(problem, options)
+    facts = stated_options(options)
     progress = sys.stderr.isatty() and not quiet
 
     with guarded_interrupts() as guard:

@@ -1,18 +1,15 @@
 """The options that describe a problem: a file or a name, or tables and the rest of the model."""
 
-import itertools
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any, TypeVar
 
 import click
-import numpy as np
 
 from mqap._io.paths import expanded
 from mqap._io.problems import locate
 from mqap._io.sheets import is_workbook
 from mqap._model.problem import Problem
-from mqap._model.solution import label
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 _NAMED_FILE = "[OBJECTIVE=]FILE"
@@ -106,40 +103,13 @@ def load_problem(
     return tables.amend(found, **given, report=report) if given.keys() - {"encoding"} else found
 
 
-def problem_facts(problem: Problem, options: Mapping[str, Any]) -> list[tuple[str, str]]:
-    """What a front's workbook records of its problem, beyond the checksum."""
+def stated_options(options: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """What a front's workbook records of the command, so that its problem can be read again."""
     facts = []
-    if metric := options["metric"] or problem.metric or _default_metric(problem):
-        facts.append(("metric", metric))
-    if options["mirror"]:
-        facts.append(("mirror", "true"))
-    pins = dict(problem.pinned or {})
-    if (mask := problem._restrictions.mask) is not None:
-        pins |= {int(at): int(mask[at].argmax()) for at in np.flatnonzero(mask.sum(axis=1) == 1)}
-    names = problem.facility_names, problem.location_names
-    pairs = (
-        "=".join(str(label(*each)) for each in zip(names, pin, strict=True)) for pin in pins.items()
-    )
-    facts += [("pinned", line) for line in _in_cells(pairs)]
-    for key in ("problem", *_TABLES, "allowed", "current", "select", "skip", "decimal", "matrices"):
+    for key in ("problem", *(flag[2:] for flag in _OPTIONS if flag != "--pin")):
         values = options[key] if isinstance(options[key], tuple) else filter(None, [options[key]])
-        facts += [(key, value) for value in values]
+        facts += [(key, "true" if value is True else value) for value in values]
     return facts
-
-
-def _in_cells(items: Iterator[str]) -> Iterator[str]:
-    while batch := list(itertools.islice(items, 100)):
-        yield ", ".join(batch)[:30_000]
-
-
-def _default_metric(problem: Problem) -> str | None:
-    """Coordinates may also be for drawing only."""
-    points = problem.coordinates
-    if points is None:
-        return None
-    straight = np.linalg.norm(points - points[0], axis=1)
-    rows = problem.distances[..., 0, :].reshape(-1, len(points))
-    return "euclidean" if any(np.allclose(row, straight, atol=0) for row in rows) else None
 
 
 def _refuse(given: dict[str, Any], keys: Sequence[str], reason: str) -> None:
