@@ -23,6 +23,8 @@ pub struct TchebycheffTabu {
     costs: Vec<i64>,
     /// When each facility may return to each location. Empty until the first search.
     until: Vec<u64>,
+    /// The last row of `until`.
+    last_row: usize,
     clock: u64,
 }
 
@@ -34,6 +36,7 @@ impl TchebycheffTabu {
             position: Vec::new(),
             costs: Vec::new(),
             until: Vec::new(),
+            last_row: landscape.remembered() - 1,
             clock: 0,
         }
     }
@@ -60,7 +63,8 @@ impl TchebycheffTabu {
             self.clock += 1;
             for facility in [r, s] {
                 let tenure = 2 + worker.rng.below(size) as u64;
-                self.until[facility * size + usize::from(self.position[facility])] =
+                self.until
+                    [facility.min(self.last_row) * size + usize::from(self.position[facility])] =
                     self.clock + tenure;
             }
             self.position.swap(r, s);
@@ -90,7 +94,7 @@ impl TchebycheffTabu {
             problem.mutate(start, strength, rng);
         }
         self.costs = worker.evaluate(start);
-        self.until.resize(size * size, 0);
+        self.until.resize((self.last_row + 1) * size, 0);
         self.clock += size as u64 + 2;
     }
 
@@ -109,11 +113,13 @@ impl TchebycheffTabu {
             position,
             costs,
             until,
+            last_row,
             clock,
             ..
         } = self;
-        let is_free =
-            |r: usize, s: usize| until[r * position.len() + usize::from(position[s])] <= *clock;
+        let is_free = |r: usize, s: usize| {
+            until[r.min(*last_row) * position.len() + usize::from(position[s])] <= *clock
+        };
         let lookup = worker.archive.lookup_effort();
         let (mut least, mut nearest) = (f64::INFINITY, None);
 

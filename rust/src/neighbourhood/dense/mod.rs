@@ -24,6 +24,9 @@ use crate::problem::{MAX_DENSE_LOCATIONS, Problem};
 use conditioning::Conditioned;
 use route::Route;
 
+/// The idle facilities that get a tabu memory of their own.
+const REMEMBERED_IDLE: usize = 256;
+
 /// What all searches of one run share: the objectives' forms, and the exchanges worth making.
 pub struct Landscape<'a> {
     pub problem: &'a Problem,
@@ -100,6 +103,11 @@ impl<'a> Landscape<'a> {
     /// Facilities from here on cost nothing and may go anywhere, so where they are is immaterial.
     pub fn active(&self) -> usize {
         self.triangle.active
+    }
+
+    /// The rows of a tabu memory. The facilities beyond share the last.
+    pub fn remembered(&self) -> usize {
+        self.triangle.size.min(self.active() + REMEMBERED_IDLE)
     }
 
     /// The cost that one step of an exact tabu search's value stands for.

@@ -11,9 +11,6 @@ use crate::delta::{
 };
 use crate::rng::Rng;
 
-/// Idle facilities beyond this many share one memory of where they have been.
-const REMEMBERED_IDLE: usize = 256;
-
 #[derive(Clone, Copy, Default)]
 struct TabuExchange {
     r: u16,
@@ -55,7 +52,7 @@ impl<'a> TabuState<'a> {
 
     pub(super) fn new(landscape: &'a Landscape<'a>, form: &Form, precision: Precision) -> Self {
         let triangle = &landscape.triangle;
-        let rows = triangle.size.min(triangle.active + REMEMBERED_IDLE);
+        let rows = landscape.remembered();
         Self {
             landscape,
             table: [new_table(form, precision, triangle, landscape.backend)],
