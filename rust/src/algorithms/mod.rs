@@ -116,6 +116,7 @@ fn allowance(problem: &Problem, algorithm: &Algorithm, options: &Options) -> Res
         evaluations,
         restarts,
         seconds,
+        work,
     } = options.limits;
     refuse_unfit(algorithm, options)?;
     let size = problem.locations() as u64;
@@ -127,11 +128,13 @@ fn allowance(problem: &Problem, algorithm: &Algorithm, options: &Options) -> Res
     Ok(Allowance {
         evaluations: evaluations.unwrap_or(u64::MAX),
         restarts: restarts.unwrap_or(u64::MAX),
-        work: if unlimited {
-            u64::MAX
-        } else {
-            qap::default_work(problem, algorithm)
-        },
+        work: work.unwrap_or_else(|| {
+            if unlimited {
+                u64::MAX
+            } else {
+                qap::default_work(problem, algorithm)
+            }
+        }),
         seconds: seconds.unwrap_or(f64::INFINITY),
         started,
         workers: options.threads as u64,

@@ -119,6 +119,10 @@ pub fn options(problem: &AnyProblem, settings: &Bound<'_, PyAny>) -> PyResult<Op
             evaluations: item(settings, "evaluations")?,
             restarts: item(settings, "restarts")?,
             seconds: item(settings, "seconds")?,
+            work: match settings.contains("work")? {
+                true => item(settings, "work")?,
+                false => None,
+            },
         },
         seed: item(settings, "seed")?,
         threads: item(settings, "threads")?,

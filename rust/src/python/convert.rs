@@ -11,26 +11,28 @@ use numpy::{
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 
+use super::shutdown::{self, Pass};
+
 pub type Array1<'py, T> = Bound<'py, PyArray1<T>>;
 pub type Array2<'py, T> = Bound<'py, PyArray2<T>>;
 
 /// Runs `work` without the GIL. A panic is a fault of ours, and becomes an ordinary exception.
 pub fn detached<T: Send>(py: Python<'_>, work: impl FnOnce() -> T + Send) -> PyResult<T> {
-    py.detach(|| catch_unwind(AssertUnwindSafe(work)))
-        .map_err(|payload| {
-            let owned = payload.downcast_ref::<String>().map(String::as_str);
-            let message = owned
-                .or(payload.downcast_ref::<&str>().copied())
-                .unwrap_or("no message");
-            PyRuntimeError::new_err(format!(
-                "internal error in mqap, please report it: {message}"
-            ))
-        })
+    let (done, _pass) = py.detach(|| (catch_unwind(AssertUnwindSafe(work)), Pass::take()));
+    done.map_err(|payload| {
+        let owned = payload.downcast_ref::<String>().map(String::as_str);
+        let message = owned
+            .or(payload.downcast_ref::<&str>().copied())
+            .unwrap_or("no message");
+        PyRuntimeError::new_err(format!(
+            "internal error in mqap, please report it: {message}"
+        ))
+    })
 }
 
 /// Calls the user's code from a search. What it raises comes out of the run unchanged.
 pub fn plugged<T>(work: impl FnOnce(Python<'_>) -> PyResult<T>) -> crate::error::Result<T> {
-    Python::attach(work).map_err(|error| crate::error::Error::Plugin(Box::new(error)))
+    shutdown::attach(work).map_err(|error| crate::error::Error::Plugin(Box::new(error)))
 }
 
 /// The entries in row-major order, copied only if the array is laid out otherwise.

@@ -9,6 +9,7 @@ mod operators;
 mod problem;
 mod problem_input;
 mod search;
+mod shutdown;
 mod strategy;
 
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
@@ -56,6 +57,8 @@ mod _core {
     use super::operators::{
         distance, lattice, mutate, mutate_weights, path_guided, rotate, translate,
     };
+    #[pymodule_export]
+    use super::shutdown::halt_threads;
     #[pymodule_export]
     use super::{backend, backends, problem::PyProblem, search::PySearch, strategy::PyStrategy};
 

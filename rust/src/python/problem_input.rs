@@ -78,27 +78,29 @@ fn stacked<T: Element + Number>(
     let layers = if distances.shape()[0] == 1 { 1 } else { m };
     check_shape("distances", distances.shape(), &[layers, n, n])?;
     check_shape("flows", flows.shape(), &[m, k, k])?;
-    let layers = |stack: &PyReadonlyArray3<'_, T>, width: usize| -> Vec<_> {
-        let sparse = |layer| Sparse::from_dense(width, layer);
-        flat(stack).chunks_exact(k * width).map(sparse).collect()
+    let py = flows.py();
+    let layers = |stack: &PyReadonlyArray3<'_, T>, width: usize| -> PyResult<Vec<_>> {
+        let (entries, sparse) = (flat(stack), |layer| Sparse::from_dense(width, layer));
+        detached(py, || entries.chunks_exact(k * width).map(sparse).collect())
     };
     let mut linear = match linear {
         None => Vec::new(),
         Some(stack) => {
             let stack: PyReadonlyArray3<'_, T> = stack.extract()?;
             check_shape("linear", stack.shape(), &[m, k, n])?;
-            layers(&stack, n)
+            layers(&stack, n)?
         }
     }
     .into_iter();
     let matrix = |layer: &[T]| Arc::new(Distances::Matrix(Matrix::from_values(n, layer.to_vec())));
-    let distances: Vec<_> = flat(&distances).chunks_exact(n * n).map(matrix).collect();
+    let entries = flat(&distances);
+    let distances: Vec<_> = detached(py, || entries.chunks_exact(n * n).map(matrix).collect())?;
     let objective = |(flow, distance)| Objective {
         flow,
         distance: Arc::clone(distance),
         linear: linear.next(),
     };
-    let pairs = layers(&flows, k).into_iter().zip(distances.iter().cycle());
+    let pairs = layers(&flows, k)?.into_iter().zip(distances.iter().cycle());
     Ok(pairs.map(objective).collect())
 }
 

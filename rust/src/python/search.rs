@@ -10,6 +10,7 @@ use super::algorithm::{self, Description};
 use super::convert::{Array2, array1, array2, detached, plugged, widen};
 use super::custom;
 use super::problem::PyProblem;
+use super::shutdown;
 use crate::algorithms;
 use crate::archive::{Archive, Keys};
 use crate::problem::RealFront;
@@ -86,7 +87,7 @@ fn report(observer: Option<&Py<PyAny>>, progress: Progress) -> PyResult<()> {
         points,
         fraction,
     } = progress;
-    Python::attach(|py| {
+    shutdown::attach(|py| {
         py.check_signals()?;
         if let Some(observer) = observer {
             observer.call1(py, (evaluations, restarts, seconds, points, fraction))?;

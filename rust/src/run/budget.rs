@@ -13,6 +13,8 @@ pub struct Limits {
     pub evaluations: Option<u64>,
     pub restarts: Option<u64>,
     pub seconds: Option<f64>,
+    /// Each thread's counted work, for one round of a longer run.
+    pub work: Option<u64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -85,6 +85,7 @@ fn allowance(
         evaluations,
         restarts,
         seconds,
+        ..
     } = options.limits;
     let ends = restarts.is_some()
         || seconds.is_some()
