@@ -11,7 +11,7 @@ import psutil
 import pytest
 
 import mqap
-from mqap._study import pools
+from mqap._support import pools
 from study_support import (
     LARGER,
     all_results,

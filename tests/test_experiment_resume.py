@@ -7,7 +7,7 @@ import subprocess
 import pytest
 
 import mqap
-from mqap._study.records import seal
+from mqap._io.sealed import seal
 from study_support import LARGER, PROBLEMS, SMALL, all_results, experiment, python, run, run_files
 
 

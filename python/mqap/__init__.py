@@ -1,5 +1,9 @@
 """Local search for the multi-objective quadratic assignment problem."""
 
+from mqap._support import launch as _launch  # noqa: F401
+
+# isort: split
+import atexit as _atexit
 import importlib as _importlib
 import typing as _typing
 
@@ -10,6 +14,7 @@ from mqap._algorithms.paper import MASLS, MDSLS, MGSLS, MPLS, MSLS, SASLS, SDSLS
 from mqap._algorithms.scipy_interface import quadratic_assignment
 from mqap._algorithms.solve import local_search, solve
 from mqap._core import __version__
+from mqap._core import halt_threads as _halt_threads
 from mqap._model.archive import Archive
 from mqap._model.custom_problem import CustomProblem, InfeasibleError
 from mqap._model.dominance import dominates, weakly_dominates
@@ -118,3 +123,4 @@ __all__ = [
     "weights",
 ]
 _publish(globals())  # The lazy names carry `@public` themselves.
+_atexit.register(_halt_threads)

@@ -282,10 +282,12 @@ def observer(progress: bool | Observer, label: str) -> Iterator[Observer | None]
     elif not progress:
         yield None
     else:
-        from tqdm import tqdm
+        from mqap._support.bars import progress_bar
 
         form = "{l_bar}{bar}| {elapsed}<{remaining}{postfix}"
-        with tqdm(total=1000, desc=label, bar_format=form, leave=False, miniters=0) as bar:
+        with progress_bar(
+            True, total=1000, desc=label, bar_format=form, leave=False, miniters=0
+        ) as bar:
 
             def show(report: Progress) -> None:
                 status = f"{report.points:,} points, {report.evaluations:.3g} evaluations"

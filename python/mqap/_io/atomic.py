@@ -2,10 +2,13 @@
 
 import contextlib
 import errno
+import itertools
 import os
 import re
 import shutil
 import sys
+import time
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -13,6 +16,12 @@ from mqap._io.paths import PathLike, expanded
 
 _DESCRIPTOR = re.compile(r"(?:/dev|/proc/(\d+)(?:/task/\d+)?)/fd/(\d+)")
 _MOST_LINKS = 40
+# On Windows a virus scanner or an indexer holds a file open for a moment.
+_PAUSES = (0.01, 0.05, 0.2) if sys.platform == "win32" else ()
+
+
+class _HeldError(PermissionError):
+    """The file cannot be replaced, though its directory takes new ones."""
 
 
 def write_atomic(path: PathLike, data: bytes | str, *, sync: bool = True) -> None:
@@ -22,7 +31,7 @@ def write_atomic(path: PathLike, data: bytes | str, *, sync: bool = True) -> Non
     A stream is added to, never replaced.
     Without `sync` it does not wait for the disk, so a crash of the machine can tear the file.
     """
-    content = data.encode(errors="backslashreplace") if isinstance(data, str) else data
+    content = _encoded(data)
     with _blaming(path):
         if (stream := _stream(path)) is not None:
             _add(stream, content)
@@ -36,7 +45,42 @@ def write_atomic(path: PathLike, data: bytes | str, *, sync: bool = True) -> Non
                 if sync:
                     file.flush()
                     os.fsync(file.fileno())
-            os.replace(draft, target)
+            _replace(draft, target)
+
+
+def write_result(path: PathLike, data: bytes | str) -> str:
+    """`write_atomic` for what took long to find. It gives the path that was written.
+
+    If the file cannot be replaced, as while Excel has it open, a new one is made beside it.
+    """
+    try:
+        write_atomic(path, data)
+    except _HeldError as error:
+        given = expanded(path)
+        names = (given.with_stem(f"{given.stem}-{number}") for number in itertools.count(2))
+        beside = next(name for name in names if not os.path.lexists(name))
+        with _blaming(beside), beside.open("xb") as file:
+            file.write(_encoded(data))
+        warnings.warn(f"{path} {error.strerror}; saved as {beside} instead", stacklevel=4)
+        return os.fspath(beside)
+    return os.fspath(path)
+
+
+def _encoded(data: bytes | str) -> bytes:
+    return data.encode(errors="backslashreplace") if isinstance(data, str) else data
+
+
+def _replace(draft: Path, target: Path) -> None:
+    for pause in _PAUSES:
+        with contextlib.suppress(PermissionError):
+            return os.replace(draft, target)
+        time.sleep(pause)
+    try:
+        os.replace(draft, target)
+    except OSError as error:
+        if isinstance(error, PermissionError) or error.errno in (errno.EBUSY, errno.ETXTBSY):
+            raise _HeldError(error.errno, error.strerror or str(error)) from None
+        raise
 
 
 def check_writable(path: PathLike) -> None:
@@ -99,7 +143,7 @@ def _add(stream: int | Path, content: bytes) -> None:
 
 def _target(path: PathLike) -> Path:
     target = Path(os.path.realpath(expanded(path)))
-    if target.is_dir() or os.fspath(path).endswith(os.sep):
+    if target.is_dir() or os.fspath(path).endswith((os.sep, "/")):
         raise OSError(errno.EISDIR, "it is a directory")
     if not target.parent.is_dir():
         raise OSError(errno.ENOENT, "its directory does not exist")
@@ -129,4 +173,5 @@ def _blaming(path: PathLike) -> Iterator[None]:
         yield
     except OSError as error:
         reason = f"cannot be written: {error.strerror or error}"
-        raise OSError(error.errno, reason, os.fspath(path)) from None
+        kind = _HeldError if isinstance(error, _HeldError) else OSError
+        raise kind(error.errno, reason, os.fspath(path)) from None

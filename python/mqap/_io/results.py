@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from mqap._io import sheets
-from mqap._io.atomic import check_writable, write_atomic
+from mqap._io.atomic import check_writable, write_result
 from mqap._io.runsets import format_rows
 from mqap._io.text import PathLike, read_text
 from mqap._model.result import Result
@@ -34,11 +34,11 @@ _RUN_FACTS = (
 )
 
 
-def save(result: Result, path: PathLike, facts: Iterable[tuple[str, str]] = ()) -> None:
-    """Write the format that the path's extension names. A workbook also lists `facts`."""
+def save(result: Result, path: PathLike, facts: Iterable[tuple[str, str]] = ()) -> str:
+    """Write the format that the extension names, and say where. A workbook also lists `facts`."""
     extension = _extension(path, list(_FORMATS))
     content = _to_xlsx(result, facts) if extension == ".xlsx" else _FORMATS[extension](result)
-    write_atomic(path, content)
+    return write_result(path, content)
 
 
 def check_output(path: PathLike) -> None:
@@ -47,12 +47,12 @@ def check_output(path: PathLike) -> None:
     check_writable(path)
 
 
-def save_layout(solution: Solution, path: PathLike) -> None:
+def save_layout(solution: Solution, path: PathLike) -> str:
     """Write a row for each facility, with its location."""
     rows = [LAYOUT_HEADER, *solution.layout.items()]
     as_text = _extension(path, [".csv", ".xlsx"]) == ".csv"
     content = _to_csv(rows, solution) if as_text else sheets.to_xlsx({LAYOUT_SHEET: rows})
-    write_atomic(path, content)
+    return write_result(path, content)
 
 
 def _to_csv(rows: sheets.Rows, of: Result | Solution) -> str:

@@ -10,20 +10,21 @@ from mqap._algorithms.base import Algorithm
 from mqap._algorithms.solve import checked_algorithm
 from mqap._io.paths import expanded
 from mqap._io.problems import locate
+from mqap._io.sealed import plain
 from mqap._model.custom_problem import AnyProblem, CustomProblem
 from mqap._study.arguments import PaperBudget, budgets_by_problem, by_label, checked_seeds, labelled
 from mqap._study.job import Failure
 from mqap._study.lock import exclusive
 from mqap._study.manifest import Manifest
 from mqap._study.paths import StudyPaths
-from mqap._study.pools import open_pool
 from mqap._study.protection import check_directory
-from mqap._study.records import StudyWarning, plain
+from mqap._study.records import StudyWarning
 from mqap._study.run_sets import refuse_imported_labels
 from mqap._study.runner import Runner
 from mqap._study.study import Study
 from mqap._support.checks import whole
 from mqap._support.pickles import public
+from mqap._support.pools import open_pool
 
 _ProblemSource = AnyProblem | str | os.PathLike[str]
 _Evaluations = float | PaperBudget | Literal["paper"]
@@ -140,7 +141,8 @@ class Experiment:
         `mix_versions` allows adding to runs of another version of mqap.
         """
         paths = StudyPaths(expanded(directory).absolute())
-        with open_pool(self._problems, executor, workers, max(self._threads.values())) as pool:
+        threads = max(self._threads.values())
+        with open_pool(self._problems, executor, workers, threads, StudyWarning) as pool:
             if paths.root.exists() and not paths.root.is_dir():
                 raise ValueError(f"{directory} is a file, but a study needs a directory")
             check_directory(paths)

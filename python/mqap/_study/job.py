@@ -42,28 +42,23 @@ class Job:
         message = cause if isinstance(cause, str) else f"{type(cause).__name__}: {cause}"
         return Failure(self.problem, self.setting["algorithm"], self.seed, message)
 
-
-Outcome = bytes | Failure
-"""The content of the run's file, or the reason why there is none."""
-
-
-def perform(
-    job: Job, problem: AnyProblem, check: Callable[[object], None] | None = None
-) -> Outcome:
-    """Do a run. `check` is called as it goes, and ends it by raising."""
-    if job.version != _core.__version__:
-        return job.failure(
-            f"its worker has mqap {_core.__version__}, but the experiment has {job.version}"
-        )
-    try:
-        result = solve(
-            problem,
-            job.algorithm,
-            seed=job.seed,
-            threads=job.setting["threads"],
-            progress=check or False,
-            **job.setting["budget"],
-        )
-        return runs.encode(job.setting, result)
-    except (Exception, SystemExit) as error:
-        return job.failure(error)
+    def perform(
+        self, problem: AnyProblem, check: Callable[[object], None] | None = None
+    ) -> bytes | Failure:
+        """The content of the run's file, or the reason why there is none."""
+        if self.version != _core.__version__:
+            return self.failure(
+                f"its worker has mqap {_core.__version__}, but the experiment has {self.version}"
+            )
+        try:
+            result = solve(
+                problem,
+                self.algorithm,
+                seed=self.seed,
+                threads=self.setting["threads"],
+                progress=check or False,
+                **self.setting["budget"],
+            )
+            return runs.encode(self.setting, result)
+        except (Exception, SystemExit) as error:
+            return self.failure(error)

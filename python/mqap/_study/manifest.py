@@ -3,9 +3,9 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from mqap._io.sealed import seal, unseal
 from mqap._study.arguments import paper_rule
 from mqap._study.paths import StudyPaths, run_files
-from mqap._study.records import seal, unseal
 from mqap._study.runs import Setting, difference
 
 Entries = dict[str, dict[str, Any]]

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from mqap._io.atomic import write_atomic
 from mqap._io.runsets import read_run_sets
+from mqap._io.sealed import pack, seal, unpack, unseal
 from mqap._model.custom_problem import AnyProblem
 from mqap._study.paths import StudyPaths, file_name
-from mqap._study.records import pack, seal, unpack, unseal
 
 
 def read_fitting(source: Path, problem: AnyProblem) -> list[NDArray[Any]]:

@@ -8,23 +8,16 @@ from pathlib import Path
 from mqap import _core
 from mqap._algorithms import Algorithm
 from mqap._algorithms.paper import MPLS
+from mqap._io.sealed import DamagedFileError, pack, plain, seal, unseal
 from mqap._model.custom_problem import AnyProblem
 from mqap._study.arguments import PaperBudget, paper_rule, paper_seeds
 from mqap._study.job import Failure, Job
 from mqap._study.manifest import Manifest
 from mqap._study.paths import StudyPaths, run_file
-from mqap._study.pools.base import Pool
-from mqap._study.records import (
-    DamagedFileError,
-    StudyWarning,
-    pack,
-    plain,
-    refresh,
-    seal,
-    store_run,
-    unseal,
-)
+from mqap._study.records import StudyWarning, refresh, store_run
 from mqap._study.runs import Setting, Survey
+from mqap._support.bars import progress_bar
+from mqap._support.pools.base import Pool
 
 
 def _store_problem(path: Path, label: str, problem: AnyProblem) -> None:
@@ -155,12 +148,9 @@ class Runner:
     def _execute(
         self, jobs: dict[Job, Path], pool: Pool, progress: bool | None, title: str, total: int
     ) -> None:
-        from tqdm import tqdm
-
         # Seed by seed, so that a study cut short is a smaller study and not a lopsided one.
         order = sorted(jobs, key=lambda job: job.seed)
-        hidden = None if progress is None else not progress
-        bar = tqdm(desc=title, total=total, initial=total - len(jobs), unit="run", disable=hidden)
+        bar = progress_bar(progress, desc=title, total=total, initial=total - len(jobs), unit="run")
         with bar, closing(pool.run(order)) as outcomes:
             for job, outcome in outcomes:
                 if isinstance(outcome, Failure):

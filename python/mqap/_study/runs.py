@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mqap._io.sealed import DamagedFileError, pack, seal, unpack, unseal
 from mqap._model.result import Result
 from mqap._study.paths import run_files
-from mqap._study.records import DamagedFileError, pack, seal, unpack, unseal
 from mqap._support.pickles import public
 
 Setting = dict[str, Any]

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from mqap._io.paths import expanded
 from mqap._io.runsets import write_run_sets
+from mqap._io.sealed import DamagedFileError, unpack, unseal
 from mqap._model.custom_problem import AnyProblem, CustomProblem
 from mqap._model.problem import Problem
 from mqap._model.result import Result
@@ -21,7 +22,7 @@ from mqap._study.job import Failure
 from mqap._study.manifest import Manifest
 from mqap._study.paths import StudyPaths, file_name, run_file
 from mqap._study.protection import check_outside_studies
-from mqap._study.records import DamagedFileError, StudyWarning, unpack, unseal
+from mqap._study.records import StudyWarning
 from mqap._study.runs import RunSummary, Survey, read_front, read_result
 from mqap._support.pickles import public
 

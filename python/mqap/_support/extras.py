@@ -43,7 +43,8 @@ def show_versions() -> None:
         "python": platform.python_version(),
         "platform": platform.platform(),
     }
-    for package in ("numpy", "moocore", "click", "tqdm", *" ".join(_PACKAGES.values()).split()):
+    extras = " ".join(_PACKAGES.values()).split()
+    for package in ("numpy", "moocore", "click", "filelock", "tqdm", *extras):
         try:
             rows[package] = metadata.version(package)
         except metadata.PackageNotFoundError:

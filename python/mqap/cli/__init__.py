@@ -1,5 +1,6 @@
 """The `mqap` command."""
 
+import contextlib
 import importlib
 import io
 import sys
@@ -7,6 +8,8 @@ import warnings
 from typing import Any
 
 import click
+
+from mqap.cli._interrupts import Guard, guarded_interrupts
 
 __all__ = ["main"]
 
@@ -19,7 +22,7 @@ _COMMANDS = {
     "report": "Write a study's report as one web page.",
     "paper": "Run the experiment of the paper's Table II.",
 }
-INTERRUPTED = 130  # What shells report after Ctrl-C.
+_EXPECTED = (ValueError, TypeError, OSError, ImportError, MemoryError)
 
 
 def describe(error: BaseException) -> str:
@@ -36,7 +39,10 @@ def _one_line(message: object) -> str:
 
 
 def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
-    click.echo(f"Warning: {_one_line(message)}", err=True)
+    with contextlib.suppress(
+        OSError
+    ):  # The terminal may be gone before the front is saved.
+        click.echo(f"Warning: {_one_line(message)}", err=True)
 
 
 class _Commands(click.Group):
@@ -56,17 +62,21 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         if isinstance(sys.stdout, io.TextIOWrapper):  # The console may lack a name's letters.
             sys.stdout.reconfigure(errors="backslashreplace")
+        guard = ctx.ensure_object(Guard)
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
             try:
                 return super().invoke(ctx)
-            except BrokenPipeError:
-                raise  # click ends quietly when the reader of our output has gone.
-            except (ValueError, TypeError, OSError, ImportError, MemoryError) as error:
-                raise click.ClickException(describe(error)) from error
-            except KeyboardInterrupt:
-                click.echo("Interrupted.", err=True)
-                ctx.exit(INTERRUPTED)
+            except (Exception, KeyboardInterrupt) as error:
+                # Libraries turn an interrupt into errors of their own, and a hang-up breaks output.
+                if isinstance(error, KeyboardInterrupt) or (guard.received and guard.searching):
+                    with contextlib.suppress(OSError):
+                        click.echo("Interrupted.", err=True)
+                    ctx.exit(guard.exit_code)
+                # click ends quietly when the reader of our output has gone.
+                if isinstance(error, _EXPECTED) and not isinstance(error, BrokenPipeError):
+                    raise click.ClickException(describe(error)) from error
+                raise
 
 
 def _print_version(ctx: click.Context, _: click.Parameter, wanted: bool) -> None:
@@ -86,5 +96,7 @@ def _print_version(ctx: click.Context, _: click.Parameter, wanted: bool) -> None
     callback=_print_version,
     help="Show the version and exit.",
 )
-def main() -> None:
+@click.pass_context
+def main(ctx: click.Context) -> None:
     """Solve multi-objective quadratic assignment problems."""
+    ctx.with_resource(guarded_interrupts(ctx.ensure_object(Guard)))

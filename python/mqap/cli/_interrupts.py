@@ -1,4 +1,4 @@
-"""Ctrl-C ends a search, but does not cost its front."""
+"""Ctrl-C, SIGTERM and SIGHUP end a command, but do not cost a search its front."""
 
 import contextlib
 import signal
@@ -6,35 +6,42 @@ import threading
 import time
 from collections.abc import Iterator
 
+from mqap._support.launch import exit_at_once
+
 _GRACE_SECONDS = 2
+# Windows has SIGBREAK in place of SIGHUP.
+_ENDINGS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
+_USUAL = (signal.default_int_handler, signal.SIG_DFL, exit_at_once)
 
 
 class Guard:
-    """Passes on one interrupt at a time. Once the search is over, it holds back the first."""
+    """Passes on one interrupt at a time. Once a search is over, it holds back the first."""
 
     def __init__(self) -> None:
         self.searching = True
-        self._deaf_until: float | None = None
+        self.received: int | None = None
+        self._deaf_until = 0.0
 
-    def __call__(self, *_: object) -> None:
-        first = self._deaf_until is None
-        if self._deaf_until is not None and time.monotonic() < self._deaf_until:
+    @property
+    def exit_code(self) -> int:
+        """What shells report after the signal."""
+        return 128 + (self.received or signal.SIGINT)
+
+    def __call__(self, number: int, _frame: object) -> None:
+        first = self.received is None
+        if not first and time.monotonic() < self._deaf_until:
             return
-        self._deaf_until = time.monotonic() + _GRACE_SECONDS
+        self.received, self._deaf_until = number, time.monotonic() + _GRACE_SECONDS
         if self.searching or not first:
             raise KeyboardInterrupt
 
 
 @contextlib.contextmanager
-def guarded_interrupts() -> Iterator[Guard]:
-    """Someone else's handler, or an ignored signal, is left as it is."""
-    guard = Guard()
-    usual = signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    if not usual or threading.current_thread() is not threading.main_thread():
-        yield guard
-        return
-    signal.signal(signal.SIGINT, guard)
-    try:
-        yield guard
-    finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
+def guarded_interrupts(guard: Guard) -> Iterator[None]:
+    """Someone else's handler, or a signal that is ignored, as under nohup, is left as it is."""
+    with contextlib.ExitStack() as handlers:
+        if threading.current_thread() is threading.main_thread():
+            for number in filter(None, (getattr(signal, name, None) for name in _ENDINGS)):
+                if signal.getsignal(number) in _USUAL:
+                    handlers.callback(signal.signal, number, signal.signal(number, guard))
+        yield

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate
 from pathlib import Path
 
-from mqap._io.atomic import check_writable, write_atomic
+from mqap._io.atomic import check_writable, write_result
 from mqap._io.listing import Listing
 from mqap._io.paths import PathLike, expanded, same_file
 from mqap._model.result import Result
@@ -56,7 +56,7 @@ def check_plot(path: str) -> None:
     check_writable(path)
 
 
-def save_plot(result: Result, path: str) -> None:
+def save_plot(result: Result, path: str) -> str:
     from matplotlib.figure import Figure  # Not pyplot, which may look for a display.
 
     from mqap import plot
@@ -65,7 +65,7 @@ def save_plot(result: Result, path: str) -> None:
     plot.front(result, ax=figure.add_subplot())
     picture = io.BytesIO()
     figure.savefig(picture, format=_picture_format(path), dpi=150)
-    write_atomic(path, picture.getvalue())
+    return write_result(path, picture.getvalue())
 
 
 def _picture_format(path: str) -> str:

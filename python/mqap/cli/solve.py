@@ -15,8 +15,8 @@ from mqap._io.sheets import check_columns
 from mqap._io.solutions import read_solutions
 from mqap._model.problem import Problem
 from mqap._model.result import Result
-from mqap.cli import INTERRUPTED, _outputs, describe
-from mqap.cli._interrupts import guarded_interrupts
+from mqap.cli import _outputs, describe
+from mqap.cli._interrupts import Guard
 from mqap.cli._picking import KNEE, Pick, parse_pick
 from mqap.cli._summary import layout_summary, run_summary
 from mqap.cli.tables import load_problem, problem_options, stated_options
@@ -100,28 +100,28 @@ def command(
         for note in () if quiet else listing.notes:
             click.echo(note if path in note else f"{path}: {note}", err=err)
     facts = stated_options(options)
-    progress = sys.stderr.isatty() and not quiet
+    progress = sys.stderr is not None and sys.stderr.isatty() and not quiet
 
-    with guarded_interrupts() as guard:
-        try:
-            found = solve(problem, chosen, start=starts or None, progress=progress, **search)
-            guard.searching = False
-        except KeyboardInterrupt as interrupt:
-            partial: Result | None = getattr(interrupt, "result", None)
-            if partial is None:
-                raise
-            found, interrupted = partial, True
-        else:
-            interrupted = False
-        result = found if thin is None else found.thin(thin)
-        report, failures = _deliver(problem, found, result, pick, output, layout, plot, facts)
+    guard = click.get_current_context().ensure_object(Guard)
+    try:
+        found = solve(problem, chosen, start=starts or None, progress=progress, **search)
+        guard.searching = False
+    except KeyboardInterrupt as interrupt:
+        partial: Result | None = getattr(interrupt, "result", None)
+        if partial is None:
+            raise
+        found, interrupted = partial, True
+    else:
+        interrupted = False
+    result = found if thin is None else found.thin(thin)
+    report, failures = _deliver(problem, found, result, pick, output, layout, plot, facts)
 
     if not quiet:
         click.echo("\n".join([run_summary(problem, result, len(found)), *report]), err=err)
     for failure in failures:
         click.echo(f"Error: {failure}", err=True)
     if interrupted or failures:
-        sys.exit(INTERRUPTED if interrupted else 1)
+        sys.exit(guard.exit_code if interrupted else 1)
 
 
 def _parameters(items: Sequence[str]) -> dict[str, Any]:
@@ -163,30 +163,27 @@ def _deliver(
     written, shown, failures = [], [], []
 
     @contextlib.contextmanager
-    def attempt(path: str | None) -> Iterator[None]:
+    def attempt() -> Iterator[None]:
         try:
             yield
         except (OSError, ValueError, MemoryError) as error:
             failures.append(describe(error))
-        else:
-            if path is not None:
-                written.append(f"Wrote {path}")
 
     for path in outputs:
-        with attempt(path):
-            results.save(result, path, facts)
+        with attempt():
+            written.append(results.save(result, path, facts))
     if pick is not None:
-        with attempt(layout):
+        with attempt():
             solution = pick.choose(found)
             title = pick.title if len(found) > 1 else "Layout"
             shown = ["", layout_summary(problem, result, solution, title)]
             if problem.n_facilities > _MOST_SHOWN:
                 shown[1:] = [shown[1].partition("\n")[0], _TOO_LONG]
             if layout is not None:
-                results.save_layout(solution, layout)
+                written.append(results.save_layout(solution, layout))
     elif len(result) == 1 and problem.n_facilities <= _MOST_SHOWN:
         shown = [f"Each facility's location, from 0: {' '.join(map(str, result.permutations[0]))}"]
     if plot is not None:
-        with attempt(plot):
-            _outputs.save_plot(result, plot)
-    return written + shown, failures
+        with attempt():
+            written.append(_outputs.save_plot(result, plot))
+    return [f"Wrote {path}" for path in written] + shown, failures

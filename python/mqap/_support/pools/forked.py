@@ -9,17 +9,24 @@ import multiprocessing
 import os
 import signal
 from collections import deque
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from multiprocessing.connection import wait
+from typing import Any, Generic
 
-from mqap._model.custom_problem import AnyProblem
-from mqap._study.job import Job, Outcome, perform
-from mqap._study.pools.base import Outcomes, exit_with_parent
+from mqap._support.pools.base import (
+    TICK_SECONDS,
+    AnyJob,
+    Outcomes,
+    Pool,
+    Problems,
+    exit_with_parent,
+    idle,
+)
 
 
-class _Worker:
-    def __init__(self, jobs: Sequence[Job], problems: Mapping[str, AnyProblem]) -> None:
+class _Worker(Generic[AnyJob]):
+    def __init__(self, jobs: Sequence[AnyJob], problems: Problems) -> None:
         self._jobs, self._problems = jobs, problems
         context = multiprocessing.get_context("fork")
         self._pipe, self._far_end = context.Pipe()
@@ -29,12 +36,15 @@ class _Worker:
 
     def _serve(self) -> None:
         signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent decides what Ctrl-C does.
+        for ending in (signal.SIGTERM, signal.SIGHUP):  # Its handlers are not for its workers.
+            if callable(signal.getsignal(ending)):
+                signal.signal(ending, signal.SIG_DFL)
         self._pipe.close()
         exit_with_parent(os.getpid())
         with suppress(EOFError, ConnectionError):
             while True:
                 job = self._jobs[self._far_end.recv()]
-                outcome = perform(job, self._problems[job.problem])
+                outcome = job.perform(self._problems[job.problem])
                 print(end="", flush=True)  # What a strategy printed would die with the worker.
                 self._far_end.send(outcome)
 
@@ -46,15 +56,14 @@ class _Worker:
         with suppress(ConnectionError):  # A dead worker shows when its outcome is read.
             self._pipe.send(index)
 
-    def outcome(self) -> Outcome:
+    def outcome(self) -> Any:
         try:
-            outcome: Outcome = self._pipe.recv()
+            return self._pipe.recv()
         except (EOFError, OSError):
             self.stop()
             code = self.process.exitcode or 0
             cause = f"signal {-code}" if code < 0 else f"exit code {code}"
             return self.job.failure(f"its worker process died ({cause})")
-        return outcome
 
     def stop(self) -> None:
         self.process.kill()
@@ -62,20 +71,21 @@ class _Worker:
         self._pipe.close()
 
 
-class ForkedPool:
-    def __init__(self, problems: Mapping[str, AnyProblem], size: int) -> None:
+class ForkedPool(Pool):
+    def __init__(self, problems: Problems, size: int) -> None:
         self._problems, self._size = problems, size
 
-    def run(self, jobs: Sequence[Job]) -> Outcomes:
+    def run(self, jobs: Sequence[AnyJob], tick: Callable[[], None] = idle) -> Outcomes[AnyJob]:
         waiting = deque(range(len(jobs)))
-        busy: dict[int, _Worker] = {}
+        busy: dict[int, _Worker[AnyJob]] = {}
         try:
             while waiting or busy:
                 while waiting and len(busy) < self._size:
                     worker = _Worker(jobs, self._problems)
                     busy[worker.fileno()] = worker
                     worker.start(waiting.popleft())
-                ready = wait(list(busy))
+                ready = wait(list(busy), TICK_SECONDS)
+                tick()
                 for pipe in [pipe for pipe in busy if pipe in ready]:
                     worker = busy[pipe]
                     job, outcome = worker.job, worker.outcome()
