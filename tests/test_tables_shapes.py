@@ -128,6 +128,7 @@ def test_a_pivot_table_as_pandas_holds_and_saves_it(numbered, values, options):
         ("a,B,C,All|A,2,4,3|B,,6,6|All,2,5,4", "looks like totals, but 5 is not the sum, 10"),
         (",Sawing,Weld|Sawng,0,1|Weld,2,0", "the row 'Sawng' has no column"),
         ("From/To,C,B,W|Cut,0,1,2|Bend,3,0,4|Weld,5,6,0", "the row 'Cut' has no column"),
+        (",A,B,C|A,0,4,0|0,0,25,|C,3,0,0", "the row '0' has no column"),
         (",5,2|7,0,0|0,4,0", "has no column"),
         ("Machine,Width|Cut,3|Bend,3", "the row 'Cut' has no column"),
         (
@@ -172,7 +173,9 @@ def test_a_mark_on_the_diagonal_is_0(mark, form):
         assert optimum(in_form("|".join(map(",".join, part)), form)) == 55
 
 
-@pytest.mark.parametrize("size", ["4", "4 4", "n 4", "n = 4", "Plant\n4\n"])
+@pytest.mark.parametrize(
+    "size", ["4", "4 4", "4 x 4", "# 4 shops\n4", "n 4", "n = 4", "Plant\n4\n"]
+)
 @pytest.mark.parametrize("separator", " ,\t")
 def test_a_size_above_a_matrix(size, separator):
     text = f"{size}|0 5 5 0|5 0 2 1|5 2 0 3|0 1 3 0".replace(" ", separator)
@@ -192,6 +195,15 @@ def test_a_size_above_a_matrix(size, separator):
 )
 def test_the_first_row_of_a_small_matrix_is_no_size_and_no_title(text):
     assert read_flows(text).flows.tolist() == [[[0, 1], [5, 0]]]
+
+
+def test_lists_without_headings_between_spaces():
+    assert flows_by_name(read_flows("A B 5|B C 3")) == {("A", "B"): 5, ("B", "C"): 3}
+    problem = read_flows("th 356|in 243")
+    assert (flows_by_name(problem), problem.objective_names) == (
+        {("t", "h"): 356, ("i", "n"): 243},
+        None,
+    )
 
 
 def test_a_size_that_does_not_fit_is_refused():

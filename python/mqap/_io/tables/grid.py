@@ -138,7 +138,8 @@ class Grid:
     def add_header(self, row: int) -> None:
         """Head the columns of a table that begins in `row` with their letters."""
         used = {at for below in range(row, len(self)) for at in filled(self.row(below))}
-        titles = [f"column {self.letter(at)}" * (at in used) for at in range(max(used) + 1)]
+        # The space does not break, since spaces may part the cells.
+        titles = [f"column\u00a0{self.letter(at)}" * (at in used) for at in range(max(used) + 1)]
         self.rows.insert(row, self._packed(titles))
         self.row_numbers = [*self.row_numbers[: row + 1], *self.row_numbers[row:]]
         self.bare = False

@@ -31,7 +31,7 @@ KNOWN = FROM | TO | FACILITY | LOCATION | NAME | X | Y | Z
 # The rest are looked for among the words of a longer heading, such as `From Dept`.
 LIKE = {
     "from": FROM | _words("src orig origen origine sender start quelle de desde da van fra från"),
-    "to": TO | _words("dest dst destino receiver recipient end sink ziel vers hasta naar til till"),
+    "to": TO | _words("dest dst destino receiver recipient end sink ziel vers para naar til till"),
     "facility": FACILITY | _words("dept machines abteilung"),
     "location": LOCATION | _words("raum räume place slot"),
 }
@@ -85,7 +85,12 @@ def negates(cell: Cell) -> bool:
 
 def is_telling(title: str) -> bool:
     """Whether a heading says enough to name an objective."""
-    return word(title) not in VALUE and not _PLACEHOLDER.fullmatch(word(title))
+    return word(title) not in VALUE and not is_placeholder(title)
+
+
+def is_placeholder(title: str) -> bool:
+    """Whether it stands for the heading of a column that has none."""
+    return bool(_PLACEHOLDER.fullmatch(word(title)))
 
 
 def restored(cell: Cell) -> Cell:

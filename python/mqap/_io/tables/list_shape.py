@@ -153,7 +153,8 @@ def _ends_among_numbers(
     if _are_twins(titles, a, b) or (says_values and len(titled) == 3):
         return a, b
     is_square = len(columns[a]) in (len(titled), sum(bool(filled(cells)) for cells in columns))
-    if is_square or not _shared(columns[a], columns[b]):
+    shared = _shared(columns[a], columns[b])
+    if not shared or (is_square and not (shared > 1 and _stand_apart(columns, a, b, free[2:]))):
         return None
     first, second = (grid.column_name(at, titles[at]) for at in (a, b))
     grid.warn(
@@ -161,6 +162,13 @@ def _ends_among_numbers(
         f"to confirm this, give {grid.example(f'from={first},to={second}')}"
     )
     return a, b
+
+
+def _stand_apart(columns: list[list[Cell]], a: int, b: int, others: list[int]) -> bool:
+    """Whether two columns hold codes, such as 101 to 104, that are unlike all the other numbers."""
+    lengths = {len(key(cell)) for cell in columns[a] + columns[b]}
+    unlike = all(len(key(cell)) not in lengths for at in others for cell in columns[at])
+    return unlike and len(lengths) == 1 and min(lengths) > 1
 
 
 def _are_twins(titles: Sequence[Cell], a: int, b: int) -> bool:
@@ -189,7 +197,9 @@ def _guess_letter_pairs(grid: Grid) -> bool:
         return False
     pairs = [text for text in map(letters, columns[worded[0]]) if len(text) == 2]
     firsts, seconds = ({pair[at].casefold() for pair in pairs} for at in (0, 1))
-    if 2 * len(pairs) <= len(columns[0]) or firsts.isdisjoint(seconds):
+    # Codes such as A1 and B2 have two characters as well.
+    are_letters = firsts & seconds or all(pair.isalpha() and pair.islower() for pair in pairs)
+    if 2 * len(pairs) <= len(columns[0]) or not are_letters:
         return False
     grid.roles[worded[0]] = "pair"
     grid.top = rows[-1] if header is None else header

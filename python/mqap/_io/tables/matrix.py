@@ -358,7 +358,8 @@ def _names_the_side(grid: Grid, header: Header, top: Names) -> bool:
     """Whether the first row holds just the name of the index, as pandas writes it."""
     row = header.row + 1
     is_lone = filled(grid.row(row)) == [header.side] and grid.cell(row, header.side) not in top
-    return is_lone and header.row > 0 and not is_blank(header.corner)
+    is_axis = header.row > 0 or headings.word(grid.cell(row, header.side)) in headings.FROM
+    return is_lone and is_axis and not is_blank(header.corner)
 
 
 def _named_on_top(grid: Grid, rows: range, columns: list[int], kind: str) -> Matrix:
@@ -383,6 +384,8 @@ def _named_on_side(grid: Grid, rows: range, side: int, kind: str) -> Matrix:
         raise ValueError(
             f"{grid.source}: a matrix must be square, but this has {counted(len(rows), 'row')} and "
             f"{counted(len(used), 'column')} of numbers; put the names along the top as well"
+            + f", or for pairs of letters give {grid.example(f'pair={grid.letter(side)}')}"
+            * (len(used) == 1)
         )
     grid.note("columns taken in the order of the rows")
     return Matrix(

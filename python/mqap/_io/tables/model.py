@@ -280,6 +280,7 @@ def _objective(table: Source, grid: Grid, title: str | None, alone: bool) -> str
     telling = title if title and headings.is_telling(title) else None
     if table.is_sheet and telling and key(table.objective) in ("flow", "flows"):
         return telling
+    title = None if title and headings.is_placeholder(title) else title
     return table.objective or telling or spelling(grid.stem or "") or title
 
 

@@ -45,6 +45,8 @@ def mismatch(grid: Grid, side: Names, top: Names, pair: tuple[str, str] | None =
         f"{quoted(column)} has no row. Spell each name one way, or give it a row and a column. "
         "A chart whose names differ has From/To in its corner, and a list has the headings from "
         f"and to, or roles as in {grid.example('from=A,to=B')}"
+        + "; coordinates have the headings or roles x and y"
+        * (side.kind == "location")
     )
 
 
@@ -120,8 +122,10 @@ class Chart:
         is_unsure = is_blank(self.corner) or is_value(self.corner)
         if is_unsure and all(map(is_value, top.labels)):
             raise ValueError(mismatch(self.grid, side, top))
-        if receivers and all(map(is_value, receivers)) and not any(map(is_value, side.labels)):
-            raise ValueError(mismatch(self.grid, side, top))  # A row of data, not a header.
+        # Numbers among words are data, in a header or a row that has slipped.
+        for strays, others in ((receivers, side), (senders, top)):
+            if strays and all(map(is_value, strays)) and not any(map(is_value, others.labels)):
+                raise ValueError(mismatch(self.grid, side, top))
         for a, b in lookalikes(senders + receivers):
             if a < len(senders) <= b:
                 pair = senders[a], receivers[b - len(senders)]

@@ -23,6 +23,7 @@ from mqap._model.problem import Problem
 
 _YES = frozenset({"1", "x", "y", "yes", "true", "✓", "✔"})
 _NO = frozenset({"0", "", "n", "no", "false"})
+_FREE = "so those costs are 0"
 _FORBIDDEN = frozenset({"forbidden"})
 _PLAIN_WORDS = frozenset().union(
     headings.LIKE["facility"], headings.LIKE["location"], headings.PERMISSION, ["names"]
@@ -127,7 +128,7 @@ class Placements:
         height, width = (len(np.unique(each)) for each in at)
         # Perhaps without the cost of staying, it has every pair of those that it names.
         if len(columns) >= height * (width - (width > 2)) and min(height, width) > 1:
-            _doubt_lacking(grid, self.locations, at[1], "so it costs nothing", "rows")
+            _doubt_lacking(grid, self.locations, at[1], _FREE, "rows")
         grid.meaning = f"a list of {counted(len(columns), 'linear cost')}"
         return [
             (columns.titles[column], summed(self._shape, at, numbers, grid.source))
@@ -312,8 +313,8 @@ class Placements:
         if flags:
             _doubt_lacking(grid, self.locations, at[1], "so none of these may go there", nouns[1])
         else:
-            _doubt_lacking(grid, self.locations, at[1], "so it costs nothing", nouns[1])
-            _doubt_lacking(grid, self.facilities, at[0], "so it costs nothing", nouns[0])
+            _doubt_lacking(grid, self.locations, at[1], _FREE, nouns[1])
+            _doubt_lacking(grid, self.facilities, at[0], _FREE, nouns[0])
         return placed(self._shape, at, numbers.T if turned else numbers), at[0]
 
     def _unnamed_matrix(self, grid: Grid) -> NDArray[Any]:
@@ -336,7 +337,7 @@ class Placements:
 
 def _check_heading(grid: Grid, title: str, ends: list[str] | None) -> None:
     """A heading that is not understood may say the opposite of what the table is read as."""
-    if not grid.permits or not headings.is_telling(title):
+    if not grid.permits or headings.is_placeholder(title):
         return
     fact = f"the heading {quoted(title)} stands over the places where facilities may go"
     remedy = "mark only such places, under another heading"
@@ -353,9 +354,10 @@ def _check_heading(grid: Grid, title: str, ends: list[str] | None) -> None:
 
 def _doubt_lacking(grid: Grid, names: Names, given: _Indices, effect: str, line: str) -> None:
     if lacking := names.others(given):
+        kind = counted(len(lacking), names.kind).split()[1]
         grid.warn(
-            f"it lacks the {names.kind} {listed(lacking)}, {effect}; "
-            f"add {line} for it, with 0 if that is meant"
+            f"it lacks the {kind} {listed(lacking)}, {effect}; "
+            f"add {line} for each, with 0 if that is meant"
         )
 
 

@@ -105,7 +105,9 @@ def take_size_line(grid: Grid) -> None:
     for row in () if grid.bare else grid.head(len(grid) - 2)[:MOST_TITLE_ROWS]:
         cells = contents(grid, row)
         sizes = [key(cell) for cell in cells[:4] if is_value(cell)]
-        if not sizes and len(cells) < 2:
+        if cells[1:2] in (["x"], ["×"]):
+            del cells[1]
+        if (not sizes and len(cells) < 2) or str(cells[0]).startswith("#"):
             continue
         whole = all(re.fullmatch("[0-9]{1,5}", size) for size in sizes)
         has_word = len(sizes) < len(cells)  # As in `n = 4`.
@@ -119,7 +121,7 @@ def take_size_line(grid: Grid) -> None:
         is_left = filled(grid.row(row))[0] <= filled(grid.row(row + 1))[0]
         if fits and is_left and (not has_word or named or all(map(is_value, below))):
             grid.use(row, filled(grid.row(row)))
-            grid.note(f"size: {' '.join(map(spelling, cells))!r}")
+            grid.note(f"size: {' '.join(map(spelling, contents(grid, row)))!r}")
             grid.top = row + 1
         return
 
