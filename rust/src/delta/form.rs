@@ -164,12 +164,16 @@ fn off_diagonal(objective: &Objective, add_transpose: bool) -> Matrix {
 fn linear_with_diagonals(objective: &Objective) -> Option<Matrix> {
     let Objective { flow, distance, .. } = objective;
     let own: Vec<_> = (0..flow.height()).map(|i| flow.get(i, i)).collect();
-    if !objective.has_linear() && own.iter().all(|&flow| flow == 0) {
+    let diagonal: Vec<_> = (0..distance.size())
+        .map(|l| distance.between(l, l))
+        .collect();
+    let is_even = diagonal.iter().all(|&length| length == diagonal[0]);
+    if !objective.has_linear() && (is_even || own.iter().all(|&flow| flow == 0)) {
         return None;
     }
     let cost = |i: usize, l: usize| {
         let given = objective.linear_cost(i, l);
-        given.wrapping_add(own[i].wrapping_mul(distance.between(l, l)))
+        given.wrapping_add(own[i].wrapping_mul(diagonal[l]))
     };
     let matrix = Matrix::from_shape(own.len(), distance.size(), |i, l| {
         cost(i, l).wrapping_sub(cost(i, 0))

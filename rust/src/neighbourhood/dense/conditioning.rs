@@ -5,6 +5,7 @@
 
 use std::sync::Arc;
 
+use super::entries::Entries;
 use crate::delta::{Adjustment, Form, Term, Triangle, span};
 use crate::matrix::Matrix;
 use crate::rng::Rng;
@@ -41,7 +42,7 @@ impl Conditioned {
             let shares = |other: &Form| Arc::ptr_eq(&other.terms[0].distance, lengths);
             distances.push(match forms[..index].iter().position(shares) {
                 Some(first) => distances[first],
-                None => Magnitudes::of(triangle.size, |k, l| lengths.between(k, l)),
+                None => Magnitudes::of(triangle.size, &**lengths),
             });
         }
         let pairs = forms.iter().zip(distances);
@@ -52,7 +53,7 @@ impl Conditioned {
 
     fn new(form: &Form, distances: Magnitudes, triangle: &Triangle) -> Self {
         let term = &form.terms[0];
-        let flows = Magnitudes::of(triangle.active, |i, j| term.flow[(i, j)]);
+        let flows = Magnitudes::of(triangle.active, &term.flow);
         let adjusted = |flow: Adjustment, distance: Adjustment| Term {
             flow: Matrix::from_fn(triangle.active, |i, j| match i == j {
                 true => 0,
@@ -71,7 +72,8 @@ impl Conditioned {
 
         let reduced = form.linear.as_ref().map(|costs| reduced(costs, filled));
         let costs = reduced.as_ref().map_or(&[][..], Matrix::values);
-        let orders = Orders::of(costs.iter().map(|cost| cost.unsigned_abs()));
+        let mut orders = Orders::NONE;
+        orders.add(costs, 0);
         let limit = orders.limit(match quadratic {
             0 => orders.of_rank(triangle.active),
             bound => order(bound.min(u64::MAX.into()) as u64),
@@ -138,15 +140,20 @@ struct Magnitudes {
 }
 
 impl Magnitudes {
-    fn of(size: usize, entry: impl Fn(usize, usize) -> i64) -> Self {
+    fn of(size: usize, matrix: &impl Entries) -> Self {
         let about = |centre: i64| {
-            let pairs = (0..size).flat_map(|i| (0..i).chain(i + 1..size).map(move |j| (i, j)));
-            Orders::of(pairs.map(|(i, j)| entry(i, j).abs_diff(centre)))
+            let (mut orders, mut row) = (Orders::NONE, vec![0; size]);
+            for i in 0..size {
+                matrix.write_row(i, &mut row);
+                row[i] = centre;
+                orders.add(&row, centre);
+            }
+            orders
         };
         let mut rng = Rng::new(0);
         let mut draw = || {
             let i = rng.below(size);
-            entry(i, (i + 1 + rng.below(size - 1)) % size)
+            matrix.entry(i, (i + 1 + rng.below(size - 1)) % size)
         };
         let mut sample = [(); SAMPLE].map(|()| if size > 1 { draw() } else { 0 });
         let mut centre = *sample.select_nth_unstable(SAMPLE / 2).1;
@@ -191,11 +198,12 @@ fn order(magnitude: u64) -> usize {
 struct Orders([usize; 65]);
 
 impl Orders {
-    fn of(magnitudes: impl Iterator<Item = u64>) -> Self {
-        let mut counts = [0; 65];
-        magnitudes.for_each(|magnitude| counts[order(magnitude)] += 1);
-        counts[0] = 0;
-        Self(counts)
+    const NONE: Self = Self([0; 65]);
+
+    fn add(&mut self, entries: &[i64], centre: i64) {
+        for entry in entries.iter().filter(|&&entry| entry != centre) {
+            self.0[order(entry.abs_diff(centre))] += 1;
+        }
     }
 
     fn count(&self) -> usize {

@@ -3,6 +3,7 @@
 //! `Explorer` lists the exact costs of a solution's neighbours, and `TabuState` makes tabu moves.
 
 mod conditioning;
+mod entries;
 mod explorer;
 mod route;
 mod shortlist;
@@ -17,9 +18,9 @@ pub use explorer::{Explorer, Neighbour};
 pub use tabu_state::TabuState;
 pub use weighted_sum::WeightedSum;
 
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
-use crate::delta::{Backend, Form, Lengths, Moves, Precision, Triangle, exchange_effort};
+use crate::delta::{Backend, Form, Moves, Precision, Triangle, exchange_effort};
 use crate::problem::{MAX_DENSE_LOCATIONS, Problem};
 use conditioning::Conditioned;
 use route::Route;
@@ -67,10 +68,9 @@ impl<'a> Landscape<'a> {
                 && mask
                     .is_none_or(|mask| mask.allows(one.0, one.1) == mask.allows(other.0, other.1))
         };
-        let flows: Vec<_> = terms().map(|term| |i, j| term.flow.get(i, j)).collect();
-        let mut lengths: Vec<&Arc<Lengths>> = terms().map(|term| &term.distance).collect();
-        lengths.dedup_by(|one, other| Arc::ptr_eq(one, other));
-        let distances: Vec<_> = lengths.iter().map(|own| |k, l| own.between(k, l)).collect();
+        let flows: Vec<_> = terms().map(|term| &term.flow).collect();
+        let mut distances: Vec<_> = terms().map(|term| &*term.distance).collect();
+        distances.dedup_by(|one, other| std::ptr::eq(*one, *other));
         // One dummy stands for all.
         let distinct = size.min(problem.facilities() + 1);
         let mut facilities = twins::classes(distinct, &flows, |r, s| {

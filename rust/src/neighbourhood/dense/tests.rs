@@ -281,7 +281,7 @@ fn twins_are_those_whose_exchange_changes_nothing() {
             1 + 3 * groups[i] + groups[j]
         }
     });
-    let classes = |matrix: &Matrix| super::twins::classes(6, &[|i, j| matrix[(i, j)]], |_, _| true);
+    let classes = |matrix: &Matrix| super::twins::classes(6, &[matrix], |_, _| true);
     assert_eq!(classes(&matrix), [0, 1, 0, 3, 1, 0]);
     matrix.values_mut()[3 * 6 + 5] += 1;
     assert_eq!(classes(&matrix), [0, 1, 0, 3, 1, 5]);

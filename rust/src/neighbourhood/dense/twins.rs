@@ -1,23 +1,23 @@
 //! Facilities or locations that can stand in for each other. Exchanging twins changes no cost, and
 //! a tabu search left free to do so would do nothing else.
 
+use super::entries::Entries;
 use crate::rng::Rng;
 
 /// For each index, the first one that is its twin: exchanging the two leaves every matrix as it is,
-/// and `alike` holds for them. The matrices have zero diagonals.
-pub fn classes<M: Fn(usize, usize) -> i64>(
+/// and `alike` holds for them.
+pub fn classes<M: Entries>(
     size: usize,
-    matrices: &[M],
+    matrices: &[&M],
     alike: impl Fn(usize, usize) -> bool,
 ) -> Vec<u16> {
     // Hashes of the rows rule out nearly every pair in O(1); a match is then checked in full.
     let mut rng = Rng::new(0);
     let keys: Vec<i64> = (0..size).map(|_| rng.bits() as i64).collect();
-    let hash = |matrix: &M, i: usize| {
-        let products = keys
-            .iter()
-            .enumerate()
-            .map(|(j, key)| matrix(i, j).wrapping_mul(*key));
+    let mut row = vec![0; size];
+    let mut hash = |matrix: &M, i: usize| {
+        matrix.write_row(i, &mut row);
+        let products = row.iter().zip(&keys).map(|(x, key)| x.wrapping_mul(*key));
         products.fold(0, i64::wrapping_add)
     };
     let hashes: Vec<Vec<i64>> = matrices
@@ -25,13 +25,18 @@ pub fn classes<M: Fn(usize, usize) -> i64>(
         .map(|matrix| (0..size).map(|i| hash(matrix, i)).collect())
         .collect();
     let twins = |r: usize, s: usize| {
-        let may_match = |(matrix, hashes): (&M, &Vec<i64>)| {
-            let between = matrix(s, r).wrapping_mul(keys[s].wrapping_sub(keys[r]));
+        let may_match = |(matrix, hashes): (&&M, &Vec<i64>)| {
+            let between = matrix
+                .entry(s, r)
+                .wrapping_mul(keys[s].wrapping_sub(keys[r]));
             hashes[r].wrapping_sub(hashes[s]) == between
         };
-        let matches = |matrix: &M| {
-            let same = |j| matrix(r, j) == matrix(s, j) && matrix(j, r) == matrix(j, s);
-            matrix(r, s) == matrix(s, r) && (0..size).all(|j| j == r || j == s || same(j))
+        let matches = |matrix: &&M| {
+            let same = |j| {
+                matrix.entry(r, j) == matrix.entry(s, j) && matrix.entry(j, r) == matrix.entry(j, s)
+            };
+            matrix.entry(r, s) == matrix.entry(s, r)
+                && (0..size).all(|j| j == r || j == s || same(j))
         };
         matrices.iter().zip(&hashes).all(may_match) && alike(r, s) && matrices.iter().all(matches)
     };
