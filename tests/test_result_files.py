@@ -64,7 +64,7 @@ def test_version_1_still_opens():
     ("damage", "message"),
     [
         (lambda text: text[:200], "line .* damaged or cut short"),
-        (lambda text: text.replace('"format_version": 1', '"format_version": 2'), "upgrade"),
+        (lambda text: text.replace('"format_version": 1', '"format_version": 3'), "upgrade"),
         (lambda text: text.replace('"seed"', '"sed"'), "lacks 'seed'"),
         (lambda text: text.replace('"saw":"', '"saw":"x'), "layouts disagree"),
         (lambda text: "{}", "not an mqap result"),

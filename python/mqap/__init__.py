@@ -16,6 +16,7 @@ from mqap._algorithms.solve import local_search, solve
 from mqap._core import __version__
 from mqap._core import halt_threads as _halt_threads
 from mqap._model.archive import Archive
+from mqap._model.building import Rule, Stairs
 from mqap._model.custom_problem import CustomProblem, InfeasibleError
 from mqap._model.dominance import dominates, weakly_dominates
 from mqap._model.problem import PrecisionWarning, Problem
@@ -98,10 +99,12 @@ __all__ = [
     "Problem",
     "Progress",
     "Result",
+    "Rule",
     "RunSummary",
     "Scalarized",
     "Selection",
     "Solution",
+    "Stairs",
     "Study",
     "StudyWarning",
     "TabuSearch",

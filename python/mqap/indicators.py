@@ -1,4 +1,5 @@
-"""Measures of a front's quality. All objectives are minimised.
+"""Measures of a front's quality. All objectives are minimised; those that a `Result` maximises are
+negated first.
 
 Wherever points are asked for, an (r, m) array, a `Result` or an `Archive` will do. NaN and
 infinity are refused. To compare runs, put them all through one `Normalisation` first.
@@ -15,6 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from mqap import _core
 from mqap._model.dominance import non_dominated
+from mqap._model.places import negated
 from mqap._model.points import Floats, Points, as_points, difference, numbers, ranks, stack
 
 __all__ = [
@@ -43,6 +45,8 @@ def hypervolume(points: Points, reference: ArrayLike) -> float:
     if corner.ndim > 1 or corner.size == 0:
         raise ValueError(f"reference must be one point, not of the shape {corner.shape}")
     front = as_points(points, "points", len(corner) if corner.ndim else None)
+    if maximize := getattr(points, "maximize", ()):  # The reference is in the result's own signs.
+        corner = negated(np.broadcast_to(corner, front.shape[1:]), maximize)
     offsets = difference(front, np.atleast_1d(corner))
     offsets = offsets[(offsets < 0).all(axis=1)]
     if len(offsets) == 0:
@@ -148,6 +152,11 @@ def _union(fronts: Iterable[Points]) -> NDArray[Any]:
 
 
 def _pair(points: Points, reference: Points) -> tuple[NDArray[Any], NDArray[Any]]:
+    if getattr(points, "maximize", ()) != getattr(reference, "maximize", ()):
+        raise ValueError(
+            "only one of the two fronts says which objectives it maximises; give two results, or "
+            "two arrays with those objectives negated, as nondominated([result]) is"
+        )
     target = as_points(reference, "reference")
     if len(target) == 0:
         raise ValueError("the reference front is empty")

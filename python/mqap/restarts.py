@@ -30,7 +30,10 @@ class Stochastic(parameters.StochasticParameters):
 
 def random(problem: Problem, seed: checks.Seed = None) -> NDArray[np.int64]:
     """A random assignment that obeys the problem's `allowed`."""
-    return require_problem(problem)._native.random(checks.seed_of(seed))
+    places = require_problem(problem)._places
+    if problem.rules or places.limits is not None:
+        raise ValueError("a random assignment cannot obey rules or shared areas; use mqap.solve")
+    return places.to_rooms(problem._native.random(checks.seed_of(seed)))
 
 
 def mutate(p: ArrayLike, q: int, seed: checks.Seed = None) -> NDArray[np.int64]:

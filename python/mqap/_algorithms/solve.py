@@ -1,6 +1,7 @@
 """`solve`: check the arguments, make one call into the core, and wrap what it found."""
 
 import time
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -13,10 +14,13 @@ from numpy.typing import ArrayLike, NDArray
 from mqap import _core
 from mqap._algorithms import Exhaustive, Hybrid, TabuSearch, from_name
 from mqap._algorithms.base import Algorithm, LocalSearch, Pareto, Scalarized
+from mqap._algorithms.impossible import explain
 from mqap._algorithms.start import Start, checked_start
 from mqap._model import dominance, parameters
 from mqap._model.custom_problem import AnyProblem, CustomProblem, InfeasibleError
+from mqap._model.places import negated
 from mqap._model.problem import Layout, Problem, require_problem
+from mqap._model.problem_input import NOWHERE
 from mqap._model.result import Result
 from mqap._model.trace import Progress, Trace
 from mqap._support import checks
@@ -25,7 +29,9 @@ from mqap._support.frozen import seal
 from mqap.weights import _BUILT_IN, _Plugin
 
 Observer = Callable[[Progress], object]
+_Front = tuple[NDArray[Any], NDArray[np.int64]]
 _KINDS = (LocalSearch, Hybrid, TabuSearch, Exhaustive)
+_JOINING_EVALUATIONS = 100_000
 
 
 def solve(
@@ -56,6 +62,7 @@ def solve(
         seed: drawn, and kept in the result, if not given.
         threads: for `Hybrid` and `TabuSearch`.
         start: what to improve on: a result of this problem, a layout, or several of them.
+            `Hybrid` also starts from the problem's `current`, if that obeys the rules.
         max_points: shorthand for the algorithm's parameter of that name.
         progress: True shows a bar. A function is called with a `Progress` about 25 times a
             second, and ends the run by raising.
@@ -77,10 +84,33 @@ def solve(
         start=None if start is None else checked_start(problem, start),
         began=began,
     )
+    if isinstance(algorithm, Hybrid) and isinstance(problem, Problem):
+        starts = [rows for rows in (call.start, _today(problem)) if rows is not None]
+        call.start = np.concatenate(starts) if starts else None
     strategy = algorithm.weights if isinstance(algorithm, LocalSearch) else None
     if strategy is not None and type(strategy) not in _BUILT_IN:
         call.plugin = _Plugin(strategy, call.seed)
     return call.execute(progress)
+
+
+def _today(problem: Problem) -> NDArray[np.int64] | None:
+    """Today's layout if it obeys the rules, with new facilities wherever they can join it."""
+    today = problem.current
+    if today is None:
+        return None
+    if NOWHERE not in today:
+        return None if problem.violations(today) else today[None]
+    staying = {at: room for at, room in enumerate(today.tolist()) if room != NOWHERE}
+    pins = problem.pinned or {}
+    if any(staying.get(facility, room) != room for facility, room in pins.items()):
+        return None
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # The problem itself has given them.
+            fixed = problem.replace(pinned={**staying, **pins}, current=None)
+        return solve(fixed, evaluations=_JOINING_EVALUATIONS, seed=0).permutations
+    except ValueError:
+        return None
 
 
 def local_search(
@@ -182,6 +212,8 @@ class _Call:
                     None if report is None else partial(_report_progress, report, set_up),
                 )
                 if not len(native):
+                    if isinstance(problem, Problem):
+                        raise explain(problem, native)
                     raise _nothing_feasible(native)
                 return self._result(native, set_up)
         except BaseException as error:
@@ -195,7 +227,9 @@ class _Call:
         def capped(count: int | None) -> int | None:
             return None if count is None else min(count, 2**62)
 
-        seconds = self.budget.get("seconds")
+        seconds, start = self.budget.get("seconds"), self.start
+        if start is not None and isinstance(self.problem, Problem):
+            start = self.problem._places.of_rooms(start)
         return {
             "evaluations": capped(self.budget.get("evaluations")),
             "restarts": capped(self.budget.get("restarts")),
@@ -203,7 +237,7 @@ class _Call:
             "seed": self.seed,
             "threads": self.threads,
             "max_points": self.parameters.get("max_points"),
-            "start": self.start,
+            "start": start,
         }
 
     def _interrupted_result(self, native: _core.Search, set_up: float, ended: float) -> Result:
@@ -219,14 +253,19 @@ class _Call:
         problem = self.problem
         objectives, permutations = native.front()
         evaluations, restarts, own_reason, thinned = native.summary()
+        trace = native.trace()
         about: dict[str, Any]
         if isinstance(problem, CustomProblem):
             about = {"space": problem._space_name}
         else:
             about = {key: getattr(problem, key) for key in ("facility_names", "location_names")}
+            about |= {"maximize": problem.maximize, "shared": problem.holds is not None}
+            permutations = problem._places.to_rooms(permutations)
             if self.start is not None and not problem.is_integer and self.kind != "Once":
-                objectives, permutations = self._with_start(self.start, objectives, permutations)
-        trace = native.trace()
+                given = negated(problem.evaluate(self.start), problem.maximize), self.start
+                objectives, permutations = self._with_start(given, objectives, permutations)
+            objectives = negated(objectives, problem.maximize)
+            trace["fronts"] = [negated(front, problem.maximize) for front in trace["fronts"]]
         trace["seconds"] += set_up
         result = Result(
             objectives=seal(objectives),
@@ -250,14 +289,14 @@ class _Call:
         return result if isinstance(problem, CustomProblem) else result._with_facts(problem._facts)
 
     def _with_start(
-        self, start: NDArray[np.int64], objectives: NDArray[Any], permutations: NDArray[np.int64]
-    ) -> tuple[NDArray[Any], NDArray[np.int64]]:
+        self, start: _Front, objectives: NDArray[Any], permutations: NDArray[np.int64]
+    ) -> _Front:
         """The search compares rounded costs, so it may have dropped a given point wrongly."""
-        costs = np.concatenate([self.problem.evaluate(start), objectives])
+        costs = np.concatenate([start[0], objectives])
         kept = dominance.non_dominated(costs)
         if len(kept) > (self.parameters["max_points"] or len(kept)):
             return objectives, permutations
-        return costs[kept], np.concatenate([start, permutations])[kept]
+        return costs[kept], np.concatenate([start[1], permutations])[kept]
 
 
 def _nothing_feasible(native: _core.Search) -> InfeasibleError:

@@ -11,13 +11,13 @@ from mqap._model.problem import Layout, Problem
 from mqap._model.problem_input import is_named
 from mqap._model.result import Result
 from mqap._model.solution import Solution
-from mqap._support.arrays import assignments, shape_of
+from mqap._support.arrays import shape_of
 
 Start = Result | Layout | Iterable[Result | Layout]
 
 
 def checked_start(problem: AnyProblem, start: Start) -> NDArray[np.int64] | None:
-    """(r, k) assignments that obey the mask, or None if there are none."""
+    """(r, k) assignments that obey the mask and the rules, or None if there are none."""
     start = list(start) if isinstance(start, Iterator) else start
     if isinstance(problem, CustomProblem):
         rows = _custom_rows(problem, start)
@@ -32,6 +32,9 @@ def checked_start(problem: AnyProblem, start: Start) -> NDArray[np.int64] | None
                 f"start{f'[{row}]' if len(rows) > 1 else ''} puts {facilities.describe(facility)} "
                 f"at {locations.describe(int(rows[row, facility]))}, where it is not allowed"
             )
+    for row in problem._breaking(rows)[:1] if problem._places.building.constrains else ():
+        place = f"start[{row}]" if len(rows) > 1 else "start"
+        raise ValueError(f"{place} breaks a rule: {problem.violations(rows[row])[0]}")
     return rows if len(rows) else None
 
 
@@ -39,13 +42,13 @@ def _rows(problem: Problem, start: Any) -> NDArray[np.int64]:
     k, shape = problem.n_facilities, shape_of(start)
     if isinstance(start, Result):
         start._require_problem(problem.checksum, "cannot start from")
-        return assignments(start.permutations, "start", k, problem.n_locations)
+        return problem._assignments(start.permutations, "start")
     if isinstance(start, list | tuple) and any(map(_is_named, start)):
         return np.concatenate([_rows(problem, item) for item in start])
     if shape[:1] == (0,):
         return np.empty((0, k), np.int64)
     if len(shape) > 1:
-        return assignments(start, "start", k, problem.n_locations)
+        return problem._assignments(start, "start")
     if not shape and not _is_named(start):
         raise TypeError(f"start must be a Result or assignments, not {type(start).__name__}")
     return problem._layout(start, "start")[None]

@@ -1,5 +1,6 @@
 """What a file of solutions says, in any format."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -24,20 +25,24 @@ class Listing:
     def add(self, place: str, locations: list[Number], costs: list[Number], base: int = 0) -> None:
         """Take a row whose locations count from `base`. `costs` may be empty."""
         last = self.problem.n_locations - 1 + base
-        row: dict[int, None] = {}
+        row: list[int] = []
+        holds, counts = self.problem.holds, Counter[int]()
         for location in locations:
             if location % 1 or not base <= location <= last:
                 raise ValueError(
                     f"{place}: {location} is no location; they run from {base} to {last}"
                 )
             index = int(location) - base
-            if index in row:
+            counts[index] += 1
+            if counts[index] > (1 if holds is None else holds[index]):
                 names = self.problem.location_names
                 shown = repr(names[index]) if names and not base else location
+                if holds is not None:
+                    raise ValueError(f"{place}: location {shown} holds only {holds[index]}")
                 raise ValueError(f"{place}: not a permutation, as location {shown} is used twice")
-            row[index] = None
+            row.append(index)
         self.places.append(place)
-        self.rows.append(list(row))
+        self.rows.append(row)
         self.stated.append(costs)
 
     @property

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mqap._model.places import negated
 from mqap._model.problem import Problem
 from mqap._support.extras import require
 
@@ -19,10 +20,13 @@ class PymooProblem(_Base):  # type: ignore[misc]
     """Variables are a permutation of all n locations, so pymoo's permutation operators apply.
 
     The first k entries place the facilities, and the rest are the empty locations. Under a mask,
-    one constraint counts the facilities that are where they may not be.
+    one constraint counts the facilities that are where they may not be. Maximised objectives are
+    negated.
     """
 
     def __init__(self, problem: Problem) -> None:
+        if problem._places.building.constrains:
+            raise ValueError("pymoo's permutations cannot state holds, areas or rules")
         super().__init__(
             n_var=problem.n_locations,
             n_obj=problem.n_objectives,
@@ -42,7 +46,8 @@ class PymooProblem(_Base):  # type: ignore[misc]
     def _evaluate(self, x: NDArray[Any], out: dict[str, Any], *_: Any, **__: Any) -> None:
         assignments = x[:, : self.problem.n_facilities]
         try:
-            out["F"] = self.problem.evaluate(assignments).astype(np.float64)
+            costs = self.problem.evaluate(assignments).astype(np.float64)
+            out["F"] = negated(costs, self.problem.maximize)
         except ValueError as error:
             raise ValueError(
                 f"{error}. Give the algorithm permutation operators, such as pymoo's "

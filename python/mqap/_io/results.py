@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 FORMAT = "mqap-result"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # Only for maximised objectives and shared locations, which 1 would misread.
 FRONT_SHEET = "front"
 LAYOUT_SHEET = "layout"
 RUN_SHEET = "run"
@@ -76,12 +76,16 @@ def _extension(path: PathLike, known: list[str]) -> str:
 
 def dumps(result: Result) -> str:
     """The whole result as JSON, a key a line."""
-    data = {"format": FORMAT, "format_version": FORMAT_VERSION, **result._to_dict()}
+    data = {"format": FORMAT, "format_version": _version(result), **result._to_dict()}
     if result.facility_names or result.location_names:
         data["layouts"] = _layouts(result)
     data["trace"] = data.pop("trace")  # The longest part goes last.
     lines = (f"{_json(key)}: {_json(value)}" for key, value in data.items())
     return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def _version(result: Result) -> int:
+    return FORMAT_VERSION if result.maximize or result.shared else 1
 
 
 def _json(value: object) -> str:
@@ -170,7 +174,7 @@ def _to_po(result: Result) -> str:
 
 
 def _to_xlsx(result: Result, more: Iterable[tuple[str, str]] = ()) -> bytes:
-    facts: list[tuple[str, Any]] = [("format", FORMAT), ("format_version", FORMAT_VERSION)]
+    facts: list[tuple[str, Any]] = [("format", FORMAT), ("format_version", _version(result))]
     for key in (*_RUN_FACTS, "space") if result.space else _RUN_FACTS:
         value = getattr(result, key)
         facts.append((key, value if type(value) in (str, int, float) else _json(value)[:30_000]))

@@ -189,7 +189,8 @@ def _gives_cost(listing: Listing) -> bool:
 
 def _inverse_gives_cost(listing: Listing) -> bool:
     """If so, the listing keeps the inverse."""
-    if listing.problem.n_facilities != listing.problem.n_locations:
+    problem = listing.problem
+    if problem.n_facilities != problem.n_locations or problem.holds is not None:
         return False
     as_listed, listing.rows[0] = listing.rows[0], np.argsort(listing.rows[0]).tolist()
     if not _gives_cost(listing):

@@ -44,24 +44,23 @@ def by_weights(
     return int(np.argmin(costs @ shares))
 
 
-def best(
-    costs: NDArray[Any], labels: Sequence[str], objective: int | str, caps: PerObjective | None
-) -> int:
-    """The best solution in one objective, among those that cost no more than their `caps`."""
-    target = objective_index(objective, labels)
-    limits = {} if caps is None else per_objective(caps, labels, "caps")
-    within = np.ones(len(costs), dtype=bool)
-    for column, cap in limits.items():
-        within &= costs[:, column].astype(object) <= cap  # Python compares int and float exactly.
-    if not within.any():
-        asked = "; ".join(
-            f"{labels[column]} at most {format_cost(cap)} "
-            f"(the least is {format_cost(costs[:, column].min())})"
-            for column, cap in limits.items()
-        )
-        raise ValueError(f"no solution meets all the caps: {asked}")
-    rows = np.flatnonzero(within)
-    return int(rows[np.argmin(costs[rows, target])])
+def within(
+    costs: NDArray[Any], labels: Sequence[str], caps: PerObjective | None, maximize: Sequence[int]
+) -> NDArray[np.intp]:
+    """The rows that are nowhere worse than their `caps`."""
+    kept, asked = np.ones(len(costs), dtype=bool), []
+    for column, cap in ({} if caps is None else per_objective(caps, labels, "caps")).items():
+        values = costs[:, column].astype(object)  # Python compares int and float exactly.
+        if column in maximize:
+            kept &= values >= cap
+            limit = f"at least {format_cost(cap)} (the most is {format_cost(values.max())})"
+        else:
+            kept &= values <= cap
+            limit = f"at most {format_cost(cap)} (the least is {format_cost(values.min())})"
+        asked.append(f"{labels[column]} {limit}")
+    if not kept.any():
+        raise ValueError(f"no solution meets all the caps: {'; '.join(asked)}")
+    return np.flatnonzero(kept)
 
 
 def objective_index(objective: object, labels: Sequence[str]) -> int:

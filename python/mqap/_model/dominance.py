@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from mqap import _core
 from mqap._model import encoding
 from mqap._model.archive import vectors
+from mqap._model.places import negated
 from mqap._support.arrays import plain_array
 
 
@@ -23,7 +24,8 @@ def dominates(a: Costs, b: Costs) -> bool:
     """Whether `a` is nowhere worse than `b` and somewhere better.
 
     Each is a vector (m,), a set (r, m), or a `Solution`, `Result` or `Archive`. A set dominates
-    another when each vector of the other is dominated by one of its own.
+    another when each vector of the other is dominated by one of its own. Objectives that a
+    result or a solution maximises are compared that way.
     """
     front, others = _front_and_others(a, b)
     # No member of a front dominates another, so a covered vector is dominated unless it is one.
@@ -45,7 +47,8 @@ def _front_and_others(a: Costs, b: Costs) -> tuple[_core.Archive, NDArray[np.int
     first, second = map(np.atleast_2d, sets)
     if first.shape[1] != second.shape[1]:
         raise ValueError(f"a has {first.shape[1]} objectives, but b has {second.shape[1]}")
-    _, first, second = encoding.fitting(first, second)
+    maximize = getattr(a, "maximize", ()) or getattr(b, "maximize", ())
+    _, first, second = encoding.fitting(negated(first, maximize), negated(second, maximize))
     front = _core.Archive(first.shape[1], 0)
     front.add(first, None)
     return front, second

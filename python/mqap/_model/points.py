@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mqap._model.archive import Archive
+from mqap._model.places import negated
 from mqap._model.result import Result
 from mqap._support.arrays import exact_array, plain_array, unrounded
 
@@ -34,8 +35,12 @@ def numbers(values: object, what: str) -> NDArray[Any]:
 
 
 def as_points(points: Points, what: str, objectives: int | None = None) -> NDArray[Any]:
-    """An (r, m) array. A flat sequence is one point, unless there is only one objective."""
+    """An (r, m) array. A flat sequence is one point, unless there is only one objective.
+
+    The objectives that a result maximises are negated.
+    """
     array = numbers(getattr(points, "objectives", points), what)
+    array = negated(array, getattr(points, "maximize", ()))
     if array.ndim == 1:
         if array.size == 0:
             return np.empty((0, objectives or 1), dtype=np.int64)

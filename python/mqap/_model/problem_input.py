@@ -17,10 +17,11 @@ from mqap._support.sparse import is_sparse
 MAX_LOCATIONS = _core.Problem.MAX_LOCATIONS
 MAX_DENSE_LOCATIONS = _core.Problem.MAX_DENSE_LOCATIONS
 MAX_FLOWS = _core.Problem.MAX_FLOWS
+NOWHERE = -1  # Where a new facility is today.
 
 
-def dimensions(distances: Any, flows: Any) -> tuple[int, int, int]:
-    """The numbers of objectives, facilities and locations."""
+def dimensions(distances: Any, flows: Any, shared: bool = False) -> tuple[int, int, int]:
+    """The numbers of objectives, facilities and locations, which may be `shared`."""
     distance_shape = _stack_shape(distances, "distances", "n")
     flow_shape = _stack_shape(flows, "flows", "k")
     stacks = (shape for shape in (flow_shape, distance_shape) if len(shape) == 3)
@@ -31,7 +32,7 @@ def dimensions(distances: Any, flows: Any) -> tuple[int, int, int]:
             f"distances has {locations} locations; the limit is {MAX_DENSE_LOCATIONS} for a full "
             f"matrix, and {MAX_LOCATIONS} for Problem.from_coordinates"
         )
-    _require_fit(objectives, facilities, locations, "distances")
+    _require_fit(objectives, facilities, MAX_DENSE_LOCATIONS if shared else locations, "distances")
     if len(distance_shape) == 3 and distance_shape[0] != objectives:
         raise ValueError(
             f"distances holds {distance_shape[0]} matrices and flows {objectives}; "
@@ -40,7 +41,7 @@ def dimensions(distances: Any, flows: Any) -> tuple[int, int, int]:
     return objectives, facilities, locations
 
 
-def coordinate_dimensions(xy: Any, flows: Mapping[str, Any]) -> tuple[int, int, int]:
+def coordinate_dimensions(xy: Any, flows: Mapping[str, Any], shared: bool) -> tuple[int, int, int]:
     """The same numbers for coordinates and a `matrix_list` of flows."""
     shape, wanted = shape_of(xy), "(n,), (n, 1), (n, 2) or (n, 3)"
     if not shape:
@@ -51,7 +52,7 @@ def coordinate_dimensions(xy: Any, flows: Mapping[str, Any]) -> tuple[int, int, 
         raise ValueError(f"xy has {shape[0]} locations; the limit is {MAX_LOCATIONS}")
     matrices = list(flows.values())
     facilities = _stack_shape(matrices if len(matrices) != 1 else matrices[0], "flows", "k")[-1]
-    _require_fit(len(matrices), facilities, shape[0], "xy")
+    _require_fit(len(matrices), facilities, MAX_LOCATIONS if shared else shape[0], "xy")
     for what, matrix in flows.items():
         _require_few(matrix, what)
     return len(matrices), facilities, shape[0]
@@ -88,7 +89,8 @@ def _require_fit(objectives: int, facilities: int, locations: int, what: str) ->
     _require_objectives(objectives)
     if facilities > locations:
         raise ValueError(
-            f"flows has {facilities} facilities, but {what} has only {locations} locations"
+            f"flows has {facilities} facilities, but {what} has only {locations} locations; "
+            "holds= lets a location take several"
         )
 
 
@@ -149,6 +151,7 @@ class Labels:
 
     def __init__(self, kind: str, count: int, names: tuple[str, ...] | None) -> None:
         self._kind, self.count, self._names = kind, count, names
+        self.holds: NDArray[np.int64] | None = None  # For locations that take several.
         self._indices = {name: index for index, name in enumerate(names or ())}
 
     def index(self, key: object, what: str) -> int:
@@ -168,24 +171,36 @@ class Labels:
     def describe(self, index: int) -> str:
         return f"{self._kind} {self._names[index] if self._names else index!r}"
 
+    def listed(self, indices: Iterable[int]) -> str:
+        names = [repr(self._names[at]) if self._names else f"{self._kind} {at}" for at in indices]
+        if len(names) > 8:
+            names[7:] = [f"{len(names) - 7} more"]
+        return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
 
 def placements(pairs: Any, what: str, facilities: Labels, locations: Labels) -> dict[int, int]:
-    """A mapping from facility to location as indices, with neither used twice."""
+    """A mapping from facility to location as indices, with no location overfilled."""
     if not isinstance(pairs, Mapping):
         raise TypeError(f"{what} must map facilities to locations, not be {type(pairs).__name__}")
     placed: dict[int, int] = {}
-    occupant: dict[int, int] = {}
+    occupants: dict[int, list[int]] = {}
     for facility_key, location_key in pairs.items():
         facility = facilities.index(facility_key, what)
         location = locations.index(location_key, what)
         if facility in placed:
             raise ValueError(f"{what} places {facilities.describe(facility)} twice")
-        if location in occupant:
+        placed[facility], inside = location, occupants.setdefault(location, [])
+        inside.append(facility)
+        if locations.holds is None and len(inside) > 1:
             raise ValueError(
-                f"{what} puts both {facilities.describe(occupant[location])} and "
+                f"{what} puts both {facilities.describe(inside[0])} and "
                 f"{facilities.describe(facility)} at {locations.describe(location)}"
             )
-        placed[facility], occupant[location] = location, facility
+        if locations.holds is not None and len(inside) > locations.holds[location]:
+            raise ValueError(
+                f"{what} puts {facilities.listed(inside)} at {locations.describe(location)}, "
+                f"which holds {len(inside) - 1}"
+            )
     return dict(sorted(placed.items()))
 
 
@@ -205,8 +220,13 @@ def is_named(values: Any) -> bool:
     return is_mapping or isinstance(values, HasLayout)
 
 
-def layout(values: Any, what: str, facilities: Labels, locations: Labels) -> NDArray[np.int64]:
-    """The location of every facility, from a mapping or a sequence."""
+def layout(
+    values: Any, what: str, facilities: Labels, locations: Labels, *, partial: bool = False
+) -> NDArray[np.int64]:
+    """The location of every facility, from a mapping or a sequence.
+
+    A `partial` one may give a facility None or -1 for a location, and has -1 there.
+    """
     if hasattr(values, "items"):
         values = dict(values.items())
     else:
@@ -218,11 +238,27 @@ def layout(values: Any, what: str, facilities: Labels, locations: Labels) -> NDA
                 f"but has shape {shape_of(values)}"
             )
         values = dict(enumerate(values))
-    placed = placements(values, what, facilities, locations)
+    new = [key for key, location in values.items() if partial and _is_nowhere(location)]
+    placed = {facilities.index(key, what): NOWHERE for key in new}
+    values = {key: location for key, location in values.items() if key not in new}
+    placed |= placements(values, what, facilities, locations)
     for facility in range(facilities.count):
         if facility not in placed:
-            raise ValueError(f"{what} gives no location for {facilities.describe(facility)}")
-    return np.array(list(placed.values()), dtype=np.int64)
+            hint = "; give None for one that is new" * partial
+            raise ValueError(f"{what} gives no location for {facilities.describe(facility)}{hint}")
+    return np.array([placed[facility] for facility in range(facilities.count)], dtype=np.int64)
+
+
+def _is_nowhere(location: object) -> bool:
+    return location is None or (isinstance(location, int | np.integer) and location == NOWHERE)
+
+
+def maximised(given: Any, objectives: Labels) -> tuple[int, ...]:
+    """The indices of an objective or of several; True stands for all."""
+    if given is None or isinstance(given, bool):
+        return tuple(range(objectives.count if given else 0))
+    keys = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    return tuple(sorted({objectives.index(key, "maximize") for key in keys}))
 
 
 def pins(

@@ -9,6 +9,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import starmap
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from numpy.typing import NDArray
 
 from mqap import _core
 from mqap._model import problem_input as checked
+from mqap._model.places import Places, negated
 from mqap._model.problem_input import MAX_DENSE_LOCATIONS
 from mqap._support import checks
 from mqap._support.arrays import BLOCK, exact_array, finite_array, holds_integers
@@ -81,7 +83,10 @@ class Terms(ABC):
     has_linear: bool
     _given_as_integers = True
 
-    def build(self, restrictions: Restrictions, names: tuple[Names, Names, Names]) -> _core.Problem:
+    def build(
+        self, restrictions: Restrictions, names: tuple[Names, Names, Names], places: Places
+    ) -> _core.Problem:
+        self._places = places
         self.is_integer = self._is_whole()
         if self.is_integer:
             try:
@@ -162,8 +167,8 @@ class Terms(ABC):
 
 
 class Matrices(Terms):
-    def __init__(self, distances: Any, flows: Any, linear: Any) -> None:
-        self.m, self.k, self.n = m, k, n = checked.dimensions(distances, flows)
+    def __init__(self, distances: Any, flows: Any, linear: Any, shared: bool = False) -> None:
+        self.m, self.k, self.n = m, k, n = checked.dimensions(distances, flows, shared)
         self.linear, self.has_linear = None, linear is not None
         if linear is not None:
             checked.require_linear_shape(linear, m, k, n)
@@ -202,8 +207,17 @@ class Matrices(Terms):
     ) -> _core.Problem:
         for key, array in self._arrays().items():
             setattr(self, key, seal(array.astype(dtype, copy=False)))
-        distances = self.distances.reshape(-1, self.n, self.n)
-        return _core.Problem(distances, self.flows, self.linear, restrictions.allowed, names)
+        places = self._places
+        distances, linear = self.distances.reshape(-1, self.n, self.n), self.linear
+        if places.rooms is not None:
+            distances, linear = self.among(places.rooms)
+        return _core.Problem(
+            np.ascontiguousarray(distances),
+            negated(self.flows, places.maximize, axis=0),
+            None if linear is None else np.ascontiguousarray(negated(linear, places.maximize, 0)),
+            places.mask(restrictions.allowed),
+            (names[0], places.names(names[1]), names[2]),
+        )
 
 
 class Coordinates(Terms):
@@ -211,10 +225,10 @@ class Coordinates(Terms):
 
     metric: str
 
-    def __init__(self, xy: Any, metric: str, flows: Any, linear: Any) -> None:
+    def __init__(self, xy: Any, metric: str, flows: Any, linear: Any, shared: bool = False) -> None:
         self.metric = checks.choice(metric, "metric", METRICS)
         flows = checked.matrix_list(flows, "flows")
-        self.m, self.k, self.n = m, k, n = checked.coordinate_dimensions(xy, flows)
+        self.m, self.k, self.n = m, k, n = checked.coordinate_dimensions(xy, flows, shared)
         self._linear: list[Matrix | None] = [None] * m
         if linear is not None:
             for index, (what, matrix) in enumerate(checked.linear_list(linear, m, k, n).items()):
@@ -298,30 +312,41 @@ class Coordinates(Terms):
     def _build(
         self, dtype: type, restrictions: Restrictions, names: tuple[Names, Names, Names]
     ) -> _core.Problem:
+        def native(objective: int, matrix: Matrix | None) -> Any:
+            if matrix is None:
+                return None
+            values = matrix.values if isinstance(matrix, Triples) else matrix
+            values = -values if objective in self._places.maximize else values
+            return (matrix.rows, matrix.columns, values) if isinstance(matrix, Triples) else values
+
+        self._convert(dtype)
+        return _core.Problem.from_coordinates(
+            self._positions,
+            self._metric,
+            self.k,
+            list(starmap(native, enumerate(self._flows))),
+            list(starmap(native, enumerate(self._linear))),
+            list(restrictions.pins.items()),
+            restrictions.mask,
+            names,
+        )
+
+    def _convert(self, dtype: type) -> None:
         def converted(matrix: Any) -> Any:
             if isinstance(matrix, np.ndarray):
                 return seal(matrix.astype(dtype, copy=False))
             return matrix and matrix.astype(dtype)
 
-        def native(matrix: Matrix | None) -> Any:
-            if isinstance(matrix, Triples):
-                return matrix.rows, matrix.columns, matrix.values
-            return matrix
-
-        shifted = self.is_integer and self.xy.dtype.kind == "f"
+        shifted = dtype is np.int64 and self.xy.dtype.kind == "f"
         self._positions: NDArray[Any] = (self._offsets() if shifted else self.xy).astype(dtype)
         self._flows = list(map(converted, self._flows))
         self._linear = list(map(converted, self._linear))
-        return _core.Problem.from_coordinates(
-            self._positions,
-            self._metric,
-            self.k,
-            list(map(native, self._flows)),
-            list(map(native, self._linear)),
-            list(restrictions.pins.items()),
-            restrictions.mask,
-            names,
-        )
+
+    def as_matrices(self) -> dict[str, Any]:
+        """The arguments of the equal problem of matrices."""
+        require_dense("distances", (self.n, self.n), "holds, areas, stairs and rules need them")
+        self._convert(np.int64 if self._is_whole() else np.float64)
+        return {"distances": self.distances, "flows": self.flows, "linear": self.linear}
 
     def _lengths(self, first: NDArray[Any], second: NDArray[Any]) -> NDArray[Any]:
         """The distances between two arrays of locations, which are broadcast."""

@@ -13,7 +13,9 @@ from numpy.typing import NDArray
 
 from mqap import _core
 from mqap._model import choose, dominance
+from mqap._model.places import negated
 from mqap._model.problem_facts import Facts
+from mqap._model.problem_input import Labels, maximised
 from mqap._model.solution import Solution, objective_labels
 from mqap._model.space import rows_of
 from mqap._model.trace import Trace
@@ -35,7 +37,9 @@ _TYPES: dict[str, Any] = {
     "problem_name": str | None,
     "problem_checksum": str,
     "space": str | None,
+    "shared": bool,
 }
+_OPTIONAL = ("maximize", "shared")  # Stored only where they are set.
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -53,6 +57,8 @@ class Result:
         algorithm: the algorithm's name; `parameters` holds its settings.
         budget: the limits that were asked for; empty for the default.
         space: for a custom problem, what its solutions are; None for a QAP.
+        maximize: the objectives in which more is better.
+        shared: whether a location may hold several facilities.
     """
 
     objectives: NDArray[Any]
@@ -75,6 +81,8 @@ class Result:
     location_names: tuple[str, ...] | None = None
     objective_names: tuple[str, ...] | None = None
     space: str | None = None
+    maximize: tuple[int, ...] = ()
+    shared: bool = False
 
     _facts: ClassVar[Facts] = ()
 
@@ -84,7 +92,7 @@ class Result:
             raise ValueError(f"objectives must have shape (r, m) with r > 0, not {costs.shape}")
         n = _core.Problem.MAX_LOCATIONS if self.location_names is None else len(self.location_names)
         if self.space is None:
-            rows = assignments(self.permutations, "permutations", None, n)
+            rows = assignments(self.permutations, "permutations", None, n, self.shared)
         else:
             rows = rows_of(self.permutations, "solutions", None)
         if rows.ndim != 2 or len(rows) != len(costs) or rows.size == 0:
@@ -111,7 +119,12 @@ class Result:
             facility_names=checks.names(self.facility_names, "facility_names", k),
             location_names=checks.names(self.location_names, "location_names", n),
             objective_names=checks.names(self.objective_names, "objective_names", m),
+            maximize=maximised(self.maximize, Labels("objective", m, None)),
         )
+
+    @property
+    def _minimised(self) -> NDArray[Any]:
+        return negated(self.objectives, self.maximize)
 
     @property
     def solutions(self) -> NDArray[np.int64]:
@@ -137,7 +150,7 @@ class Result:
             return self
         results = (self, *others)
         costs = np.concatenate([result.objectives for result in results])
-        kept = dominance.non_dominated(costs)
+        kept = dominance.non_dominated(negated(costs, self.maximize))
         reasons = (result.stop_reason for result in results if result.stop_reason != "complete")
         return dataclasses.replace(
             self,
@@ -165,22 +178,32 @@ class Result:
         k = checks.whole(k, "k", most=None)
         if k >= len(self):
             return self
-        kept = dominance.thin(self.objectives, k)
+        kept = dominance.thin(self._minimised, k)
         costs, permutations = self.objectives[kept], self.permutations[kept]
         thin = dataclasses.replace(self, objectives=costs, permutations=permutations, thinned=True)
         return thin._with_facts(self._facts)
 
-    def knee(self) -> Solution:
-        """The best compromise, with each objective scaled to the front's range."""
-        return self[choose.knee(self.objectives)]
+    def knee(self, caps: Any = None) -> Solution:
+        """The best compromise within `caps`, with each objective scaled to its range."""
+        rows = self._within(caps)
+        return self[rows[choose.knee(self._minimised[rows])]]
 
-    def by_weights(self, weights: Any, *, normalize: bool = True) -> Solution:
+    def by_weights(self, weights: Any, caps: Any = None, *, normalize: bool = True) -> Solution:
         """The solution with the least weighted sum; `normalize` scales objectives to 0-1 first."""
-        return self[choose.by_weights(self.objectives, self._labels(), weights, normalize)]
+        rows = self._within(caps)
+        costs = self._minimised[rows]
+        return self[rows[choose.by_weights(costs, self._labels(), weights, normalize)]]
 
     def best(self, objective: int | str, caps: Any = None) -> Solution:
-        """The best solution in one objective, among those within `caps` on the others."""
-        return self[choose.best(self.objectives, self._labels(), objective, caps)]
+        """The best solution in one objective, among those within `caps` on the others.
+
+        A cap is the worst value to accept: for a maximised objective, the least.
+        """
+        target, rows = choose.objective_index(objective, self._labels()), self._within(caps)
+        return self[rows[np.argmin(self._minimised[rows, target])]]
+
+    def _within(self, caps: Any) -> NDArray[np.intp]:
+        return choose.within(self.objectives, self._labels(), caps, self.maximize)
 
     def _labels(self) -> tuple[str, ...]:
         return objective_labels(self.objective_names, self.objectives.shape[1])
@@ -212,8 +235,12 @@ class Result:
                 f"its checksum begins {self.problem_checksum[:12]}, not {checksum[:12]}"
             )
 
+    def _arguments(self) -> dict[str, Any]:
+        keys = (*_FIELDS, *(key for key in _OPTIONAL if getattr(self, key)))
+        return {key: getattr(self, key) for key in keys}
+
     def _to_dict(self) -> dict[str, Any]:
-        data = {key: plain_data(getattr(self, key)) for key in _FIELDS}
+        data = {key: plain_data(value) for key, value in self._arguments().items()}
         data["objectives"] = self.objectives.tolist()
         data["permutations"] = self.permutations.tolist()
         data["trace"] = self.trace._to_dict()
@@ -230,6 +257,7 @@ class Result:
             arguments: dict[str, Any] = {
                 key: custom[key] if key in custom else data[key] for key in _FIELDS
             }
+            arguments |= {key: data[key] for key in _OPTIONAL if key in data}
             arguments["trace"] = Trace._from_dict(data["trace"], len(data["objectives"][0]))
             return Result(**arguments)
         except KeyError as error:
@@ -238,7 +266,7 @@ class Result:
             raise ValueError(f"the stored result is damaged: {error}") from None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return partial(Result, **{key: getattr(self, key) for key in _FIELDS}), ()
+        return partial(Result, **self._arguments()), ()
 
     def __len__(self) -> int:
         return len(self.objectives)
@@ -256,6 +284,7 @@ class Result:
             facility_names=self.facility_names,
             location_names=self.location_names,
             space=self.space,
+            maximize=self.maximize,
         )
 
     def __iter__(self) -> Iterator[Solution]:
@@ -264,7 +293,7 @@ class Result:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Result):
             return NotImplemented
-        keys = (key for key in _FIELDS if key != "seconds")
+        keys = (key for key in (*_FIELDS, *_OPTIONAL) if key != "seconds")
         return all(same(getattr(self, key), getattr(other, key)) for key in keys)
 
     def __hash__(self) -> int:
@@ -279,4 +308,4 @@ class Result:
         )
 
 
-_FIELDS = tuple(field.name for field in fields(Result))
+_FIELDS = tuple(field.name for field in fields(Result) if field.name not in _OPTIONAL)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mqap._model.problem import Layout, Problem
-from mqap._model.problem_input import HasLayout
+from mqap._model.problem_input import NOWHERE, HasLayout
 from mqap._support.frozen import FrozenDict, assign, same, sealed_copy
 
 Label = str | int
@@ -23,6 +23,7 @@ class Solution(HasLayout):
         objectives: (m,) costs.
         permutation: (k,) the 0-based location of each facility.
         space: for a custom problem, what its solutions are; None for a QAP.
+        maximize: the objectives in which more is better.
     """
 
     index: int
@@ -32,6 +33,7 @@ class Solution(HasLayout):
     facility_names: tuple[str, ...] | None = None
     location_names: tuple[str, ...] | None = None
     space: str | None = None
+    maximize: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
         # Copies, so that a solution does not keep its whole front alive.
@@ -61,15 +63,17 @@ class Solution(HasLayout):
         """What it takes and gains to go here from `current`, by default the problem's own."""
         if self.space is not None:
             raise TypeError("only layouts can be compared, not the solutions of a custom problem")
-        today = problem.current if current is None else problem.assignment(current)
+        today = problem.current if current is None else problem._layout(current, "current", True)
         if today is None:
             raise ValueError("the problem has no current layout; pass one as current=")
         proposed = problem.assignment(self)
-        before, after = problem.evaluate(np.stack([today, proposed])).tolist()
+        before, after = problem._costs_today(today).tolist(), problem.evaluate(proposed).tolist()
         objectives = objective_labels(problem.objective_names, problem.n_objectives)
         moves = {
             label(problem.facility_names, facility): (
-                label(problem.location_names, int(today[facility])),
+                None
+                if today[facility] == NOWHERE
+                else label(problem.location_names, int(today[facility])),
                 label(problem.location_names, int(proposed[facility])),
             )
             for facility in np.flatnonzero(today != proposed).tolist()
@@ -109,12 +113,13 @@ class Comparison:
     """A solution beside a current layout.
 
     Attributes:
-        moves: facility -> (current location, new location), for those that move.
-        before: each objective's cost in the current layout.
+        moves: facility -> (current location, new location), for those that move. A new facility
+            has None for the first.
+        before: each objective's cost in the current layout, without the new facilities.
         after: its cost in the solution.
     """
 
-    moves: Mapping[Label, tuple[Label, Label]]
+    moves: Mapping[Label, tuple[Label | None, Label]]
     before: Mapping[str, float]
     after: Mapping[str, float]
 
@@ -132,11 +137,16 @@ class Comparison:
             after = self.after[name]
             share = f" ({(after - before) / abs(before):+.1%})" if before else ""
             costs.append((name, f"{format_cost(before)} -> {format_cost(after)}{share}"))
-        moves = [(str(name), f"from {old} to {new}") for name, (old, new) in self.moves.items()]
+        pairs = [(str(name), *rooms) for name, rooms in self.moves.items()]
+        moves = [(name, f"from {old} to {room}") for name, old, room in pairs if old is not None]
+        new = [(name, f"in {room}") for name, old, room in pairs if old is None]
         heading = {0: "Nothing moves.", 1: "1 facility moves:"}.get(
             len(moves), f"{len(moves)} facilities move:"
         )
-        return "\n".join(["Against the current layout:", *aligned(costs), heading, *aligned(moves)])
+        lines = ["Against the current layout:", *aligned(costs), heading, *aligned(moves)]
+        if new:
+            lines += ["New, and not in today's costs:", *aligned(new)]
+        return "\n".join(lines)
 
 
 def label(names: Sequence[str] | None, index: int) -> Label:

@@ -11,8 +11,10 @@ import numpy as np
 from mqap import plot
 from mqap._model.problem import Problem
 from mqap._model.result import Result
+from mqap._model.solution import objective_labels
 from mqap._study.study import Study
 from mqap.analysis._scores import Scores
+from mqap.plot._axes import minimised_names
 
 _MOST_ALGORITHMS = 12
 _MOST_TRACES = 15
@@ -42,7 +44,9 @@ def _drawings(study: Study, scores: Scores) -> Iterator[_Drawing]:
     shown = [label for label in volumes if label in ranked[:_MOST_ALGORITHMS]]
     which = "each algorithm" if len(shown) == len(ranked) else f"the best {len(shown)} algorithms"
     typical = {label: _median_seed(volumes[label]) for label in shown}
-    names = study.problems[scores.problem].objective_names
+    problem = study.problems[scores.problem]
+    labels = objective_labels(problem.objective_names, problem.n_objectives)
+    names = tuple(minimised_names(labels, [problem]))
 
     if scores.objectives == 1:
         costs = {label: np.concatenate(list(scores.fronts[label].values())) for label in shown}

@@ -93,6 +93,8 @@ def _problem(study: Study, scores: Scores) -> Iterator[str]:
         size = f"Space: {problem._space_name}."
     else:
         size = f"Facilities: {problem.n_facilities}. Locations: {problem.n_locations}."
+        if problem.maximize:
+            size += " Maximised objectives are negated in the tables and pictures."
     yield page.paragraph(
         f"{size} "
         f"Objectives: {', '.join(problem.objective_names or [str(problem.n_objectives)])}. "

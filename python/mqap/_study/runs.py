@@ -43,7 +43,7 @@ def encode(setting: Setting, result: Result) -> bytes:
         "seed": result.seed,
         "setting": setting,
         "summary": asdict(summary),
-        "front": result.objectives.tolist(),
+        "front": result._minimised.tolist(),
         "result": pack(result._to_dict()),
     }
     return seal("run", fields)

@@ -158,9 +158,9 @@ def integer_array(values: Any, what: str) -> NDArray[np.int64]:
 
 
 def assignments(
-    values: Any, what: str, facilities: int | None, locations: int
+    values: Any, what: str, facilities: int | None, locations: int, shared: bool = False
 ) -> NDArray[np.int64]:
-    """One assignment (k,) or several (r, k): distinct 0-based locations in each."""
+    """One assignment (k,) or several (r, k): 0-based locations, distinct unless `shared`."""
     array = integer_array(values, what)
     if array.ndim not in (1, 2) or facilities not in (None, array.shape[-1]):
         k = facilities or "k"
@@ -168,6 +168,10 @@ def assignments(
             f"{what} must have shape ({k},) or (r, {k}), one location for each facility, "
             f"not {array.shape}"
         )
+    if shared:
+        outside = (array < 0) | (array >= locations)
+        refuse_where(outside, array, what, f"locations run from 0 to {locations - 1}")
+        return array
     fault = _core.first_fault(np.atleast_2d(array), locations)
     if fault is None:
         return array

@@ -29,9 +29,8 @@ def parse_pick(
     """The pick that the options ask for, checked before the search."""
     if knee + (weights is not None) + (best is not None) > 1:
         raise click.UsageError("give only one of --knee, --weights and --best")
-    if caps and best is None:
-        raise click.UsageError("--cap needs --best, the objective to minimise under the caps")
     labels = objective_labels(problem.objective_names, problem.n_objectives)
+    limits, under = _by_objective(caps, labels, "--cap"), " under the caps" * bool(caps)
     if weights is not None:
         items = weights.split(",")
         given: Any = (
@@ -40,11 +39,14 @@ def parse_pick(
             else [parse_number(item.strip(), "--weights") for item in items]
         )
         shares = choose.check_weights(given, labels)
-        return Pick(f"Best for weights {weights}", lambda r: r.by_weights(shares))
+        title = f"Best for weights {weights}{under}"
+        return Pick(title, lambda result: result.by_weights(shares, _as_shown(result, limits)))
     if best is not None:
-        target, limits = _objective(best, labels), _by_objective(caps, labels, "--cap")
-        title = f"Best in {labels[target]}" + " under the caps" * bool(caps)
+        target = _objective(best, labels)
+        title = f"Best in {labels[target]}{under}"
         return Pick(title, lambda result: result.best(target, _as_shown(result, limits)))
+    if caps:
+        return Pick(f"Knee{under}", lambda result: result.knee(_as_shown(result, limits)))
     return KNEE if knee else None
 
 
@@ -56,7 +58,8 @@ def _as_shown(result: Result, caps: dict[int, Number]) -> dict[int, Number]:
     for column, cap in caps.items():
         costs = result.objectives[:, column]
         near = costs[np.isclose(costs, cap, rtol=1e-10, atol=0)].tolist()
-        raised[column] = max([cap, *(cost for cost in near if float(format_cost(cost)) == cap)])
+        worst = min if column in result.maximize else max
+        raised[column] = worst([cap, *(cost for cost in near if float(format_cost(cost)) == cap)])
     return raised
 
 

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from typing import Any
 
 import click
-import numpy as np
 from numpy.typing import NDArray
 
 from mqap._io.listing import Listing
 from mqap._io.solutions import read_solutions
 from mqap._model.dominance import non_dominated
+from mqap._model.places import negated
 from mqap._model.solution import aligned, objective_labels
 from mqap.cli._summary import cost_ranges
 from mqap.cli.tables import load_problem, table_options
@@ -24,7 +24,7 @@ def command(paths: tuple[str, ...], **options: Any) -> None:
     """Check the solutions in FILE against PROBLEM, by computing their costs again.
 
     FILE is a result as CSV, JSON, .xlsx or .PO, a layout, or a QAPLIB .sln. The exit status is 1
-    if a cost is wrong, or an assignment is invalid or not allowed.
+    if a cost is wrong, or an assignment is invalid or breaks a rule.
     """
     if len(paths) > 2 or (len(paths) == 1 and not any(options.values())):
         raise click.UsageError("give a problem, and then one file of solutions")
@@ -44,7 +44,7 @@ def command(paths: tuple[str, ...], **options: Any) -> None:
     verdict = "every stated cost is right" if listing.stated[0] else "no costs are stated"
     click.echo(f"{paths[-1]}: {_count(costs)}, valid; {verdict}")
     click.echo("\n".join(aligned(cost_ranges(costs, problem.objective_names))))
-    if spare := len(costs) - len(non_dominated(costs)):
+    if spare := len(costs) - len(non_dominated(negated(costs, problem.maximize))):
         click.echo(f"Dominated by another, or equal to it in cost: {spare} of {len(costs)}")
 
 
@@ -54,11 +54,8 @@ def _count(costs: NDArray[Any]) -> str:
 
 def _forbidden(listing: Listing) -> Iterator[tuple[int, str]]:
     problem = listing.problem
-    facilities, locations = problem._labels
-    forbidden = problem._restrictions.forbidden(listing.assignments)
-    for row, facility in np.argwhere(forbidden).tolist():
-        location = locations.describe(listing.rows[row][facility])
-        yield row, f"{facilities.describe(facility)} is not allowed at {location}"
+    for row in problem._breaking(listing.assignments):
+        yield from ((row, fault) for fault in problem.violations(listing.rows[row]))
 
 
 def _wrong_costs(listing: Listing, costs: NDArray[Any]) -> Iterator[tuple[int, str]]:

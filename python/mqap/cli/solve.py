@@ -52,7 +52,7 @@ def count(word: str) -> float:
 @click.option("--knee", is_flag=True, help="Pick the best compromise.")
 @click.option("--weights", metavar="W,W,...", help="Pick by weights on objectives scaled to 0-1.")
 @click.option("--best", metavar="OBJECTIVE", help="Pick the best in one objective.")
-@click.option("--cap", multiple=True, metavar="OBJECTIVE=COST", help="A limit for --best.")
+@click.option("--cap", multiple=True, metavar="OBJECTIVE=COST", help="Pick within this limit.")
 @click.option("--layout", metavar="FILE", help="Write the picked layout as .csv or .xlsx.")
 @click.option("-q", "--quiet", is_flag=True, help="Show no progress bar and no summary.")
 @problem_options

@@ -8,7 +8,16 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 
 from mqap._model.points import Floats, Points, as_points, numbers
-from mqap.plot._axes import AS_TEXT, axes, colour, label_costs, legend, objective_names, runs_of
+from mqap.plot._axes import (
+    AS_TEXT,
+    axes,
+    colour,
+    label_costs,
+    legend,
+    minimised_names,
+    objective_names,
+    runs_of,
+)
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -37,7 +46,7 @@ def attainment(
     levels = np.unique(numbers(percentiles, "percentiles"))
     if len(levels) == 0 or levels[0] < 0 or levels[-1] > 100:
         raise ValueError(f"percentiles must lie between 0 and 100, not {percentiles!r}")
-    names = objective_names(names, sources, 2)
+    names = minimised_names(objective_names(names, sources, 2), sources)
     ax = axes(ax)
     low, high = _window(fronts)
     handles: dict[str, Artist] = {}
@@ -69,7 +78,7 @@ def attainment_difference(
     ours, theirs = map(_two_objectives, sources)
     if isinstance(labels, str) or len(set(labels)) != 2:
         raise ValueError(f"labels must be two different names, not {labels!r}")
-    names = objective_names(names, [*sources[0], *sources[1]], 2)
+    names = minimised_names(objective_names(names, [*sources[0], *sources[1]], 2), sources[0])
     ax = axes(ax, grid=False)
     low, high = _window(ours + theirs)
     union = np.concatenate(ours + theirs)

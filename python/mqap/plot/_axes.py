@@ -70,6 +70,12 @@ def objective_names(
     return [str(name) for name in names]
 
 
+def minimised_names(names: Sequence[str], sources: Iterable[object]) -> list[str]:
+    """For plots that show a maximised objective negated."""
+    negated = {index for source in sources for index in getattr(source, "maximize", ())}
+    return [f"−{name}" if index in negated else name for index, name in enumerate(names)]
+
+
 def label_costs(ax: Axes, names: Sequence[str]) -> None:
     """Name the cost axes: x, and y if there are two names."""
     from matplotlib.ticker import MaxNLocator, ScalarFormatter

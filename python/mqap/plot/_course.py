@@ -7,11 +7,22 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
+from mqap._model.places import negated
 from mqap._model.points import Floats
 from mqap._model.result import Result
 from mqap.analysis._scores import needs_estimate, unit_hypervolume
 from mqap.indicators import Normalisation
-from mqap.plot._axes import AS_TEXT, GREY, axes, colour, dashes, legend, objective_names, runs_of
+from mqap.plot._axes import (
+    AS_TEXT,
+    GREY,
+    axes,
+    colour,
+    dashes,
+    legend,
+    minimised_names,
+    objective_names,
+    runs_of,
+)
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -51,7 +62,8 @@ def hypervolume(
         ax.plot(counts[-1], median[-1], "o", color=colour(index), markersize=3.5)
     ax.set(xscale="log", xlabel="evaluations")
     if len(scale.lower) == 1:
-        ax.set_ylabel(objective_names(None, everything, 1)[0], **AS_TEXT)
+        names = minimised_names(objective_names(None, everything, 1), everything)
+        ax.set_ylabel(names[0], **AS_TEXT)
         ax.ticklabel_format(axis="y", useOffset=False, useMathText=True)
         legend(ax, handles, "upper right")
     else:
@@ -81,7 +93,7 @@ def _checked(result: object) -> Result:
 
 def _curve(result: Result, scale: Normalisation, estimate: bool) -> tuple[Floats, Floats]:
     counts = np.append(result.trace.front_evaluations, result.evaluations)
-    fronts = (*result.trace.fronts, result.objectives)
+    fronts = [negated(each, result.maximize) for each in (*result.trace.fronts, result.objectives)]
     if len(scale.lower) == 1:
         values = [float(points.min()) for points in fronts]
     else:

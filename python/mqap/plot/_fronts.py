@@ -44,7 +44,10 @@ def front(
     replaces the objectives' names.
     """
     given = result if isinstance(result, Mapping) else {"": result}
-    fronts = {str(label): as_points(points, "the front") for label, points in given.items()}
+    fronts = {  # A maximised objective is drawn as it was given.
+        str(label): as_points(getattr(points, "objectives", points), "the front")
+        for label, points in given.items()
+    }
     scale = Normalisation.of(fronts.values())
     fronts = {label: points for label, points in fronts.items() if len(points)}
     names = objective_names(names, given.values(), len(scale.lower))

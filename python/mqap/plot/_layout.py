@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from mqap._model.choose import objective_index
 from mqap._model.points import Floats
 from mqap._model.problem import Problem
+from mqap._model.problem_input import NOWHERE
 from mqap._support.sparse import Triples, canonical
 from mqap.plot._axes import AS_TEXT, GREY, axes, objective_names
 
@@ -43,12 +44,15 @@ def layout(
         raise ValueError("the problem has no current layout, so give a solution to draw")
     if not isinstance(flows, int | np.integer) or flows < 0:
         raise ValueError(f"flows must be a whole number from 0, not {flows!r}")
-    assignment = problem.assignment(chosen)
+    assignment = problem._layout(chosen, "the layout", partial=solution is None)
     names = objective_names(None, [problem], problem.n_objectives)
     index = objective_index(objective, names)
     ax = axes(ax, grid=False)
     places = _places(ax, problem, index)
-    drawn = _draw_flows(ax, places[assignment], problem._terms.flow_entries(index), flows)
+    entries = problem._terms.flow_entries(index)
+    there = (assignment[entries.rows] != NOWHERE) & (assignment[entries.columns] != NOWHERE)
+    entries = Triples(entries.shape, entries.rows, entries.columns, entries.values * there)
+    drawn = _draw_flows(ax, places[assignment], entries, flows)
     _draw_places(ax, problem, places, assignment)
     heaviest = f"the {drawn} heaviest flows" if drawn > 1 else "the heaviest flow"
     ax.set_title(f"{names[index]}: {heaviest}" if drawn else "", **AS_TEXT)
@@ -66,16 +70,19 @@ def _places(ax: Axes, problem: Problem, objective: int) -> Floats:
     places = np.zeros((problem.n_locations, 3))
     places[:, : problem.coordinates.shape[1]] = problem.coordinates
     plan, height = places[:, :2], places[:, 2]
+    axis = "z ="
+    if problem.floors is not None:
+        height, axis = problem.floors, "floor"
     floors = np.unique(height)
     if len(floors) == 1:
         return plan
-    if len(floors) > max(4, len(places) // 3):
+    if problem.floors is None and len(floors) > max(4, len(places) // 3):
         _without_scale(ax, "oblique view: z runs up and to the right")
         return plan + np.outer(height, [0.35, 0.35])
     depth = np.ptp(plan[:, 1])
     storey = depth + (0.35 * np.ptp(plan, axis=0).max() or 1.0)
     middles = plan[:, 1].min() + depth / 2 + storey * np.arange(len(floors))
-    ax.set_yticks(middles, [f"z = {z:g}" for z in floors])
+    ax.set_yticks(middles, [f"{axis} {z:g}" for z in floors])
     for middle in middles[1:]:
         ax.axhline(middle - storey / 2, color=GREY, linewidth=0.8, linestyle="--")
     return plan + np.outer(np.searchsorted(floors, height), [0, storey])
@@ -119,7 +126,8 @@ def _draw_flows(ax: Axes, positions: Floats, flow: Triples, count: int) -> int:
 def _draw_places(ax: Axes, problem: Problem, places: Floats, assignment: NDArray[Any]) -> None:
     spare = np.setdiff1d(np.arange(len(places)), assignment)
     x, y = places.T
-    ax.scatter(x[assignment], y[assignment], color="C0", zorder=2, **_dots(len(assignment)))
+    used = assignment[assignment != NOWHERE]
+    ax.scatter(x[used], y[used], color="C0", zorder=2, **_dots(len(assignment)))
     ax.scatter(x[spare], y[spare], facecolors="white", edgecolors=GREY, **_dots(len(places)))
     if len(places) > _MOST_LABELS:
         return
@@ -131,8 +139,9 @@ def _draw_places(ax: Axes, problem: Problem, places: Floats, assignment: NDArray
         empty = {**box, "facecolor": "white", "edgecolor": GREY, "linestyle": ":"}
         text = _wrapped(rooms[location]) if rooms else "empty"
         ax.text(x[location], y[location], text, color=GREY, bbox=empty, **style)
-    for facility, location in enumerate(assignment):
-        text = _wrapped(facilities[facility]) if facilities else str(facility)
+    for location in dict.fromkeys(used.tolist()):
+        inside = np.flatnonzero(assignment == location)
+        text = "\n".join(_wrapped(facilities[at]) if facilities else str(at) for at in inside)
         label = f"{text}\n({_wrapped(rooms[location])})" if rooms else text
         taken = {**box, "facecolor": "#e8f1fa", "edgecolor": "C0"}
         ax.text(x[location], y[location], label, bbox=taken, **style)

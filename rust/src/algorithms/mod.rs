@@ -5,6 +5,7 @@ mod exhaustive;
 mod hybrid;
 pub mod paper;
 mod qap;
+pub mod ruled;
 mod tabu;
 #[cfg(test)]
 mod tests;
@@ -17,7 +18,7 @@ pub use tabu::TabuSearch;
 use crate::archive::Archive;
 use crate::delta::Backend;
 use crate::error::{Error, Result};
-use crate::problem::Problem;
+use crate::problem::{Problem, Rules};
 use crate::restart::Policy;
 use crate::run::{
     Allowance, Handover, Limits, Observer, Outcome, StopReason, Worker, Workers, capacity,
@@ -91,7 +92,10 @@ pub fn solve(
             };
             workers.run(observer, report, |_| {})?
         }
-        None => qap::search(&workers, algorithm, options, observer)?,
+        None => match (problem.rules(), algorithm) {
+            (Some(rules), Algorithm::Hybrid) => ruled::run(&workers, rules, observer)?,
+            (_, algorithm) => qap::search(&workers, algorithm, options, observer)?,
+        },
     };
     let failed = outcome.failure.is_some();
     if wanted && !failed && outcome.stop_reason == StopReason::Interrupted {
@@ -119,6 +123,14 @@ fn allowance(problem: &Problem, algorithm: &Algorithm, options: &Options) -> Res
         work,
     } = options.limits;
     refuse_unfit(algorithm, options)?;
+    if problem.rules().is_some_and(Rules::restrict)
+        && !matches!(algorithm, Algorithm::Hybrid | Algorithm::Exhaustive)
+    {
+        return Err(Error::invalid(
+            "this algorithm cannot obey rules on distances, or the area of a shared location; \
+             use Hybrid or Exhaustive",
+        ));
+    }
     let size = problem.locations() as u64;
     let unlimited = evaluations.is_some()
         || restarts.is_some()

@@ -9,6 +9,7 @@ mod names;
 mod objective;
 mod pins;
 mod real;
+mod rules;
 mod sparse;
 #[cfg(test)]
 mod tests;
@@ -23,6 +24,7 @@ pub use objective::{Number, Objective};
 pub(crate) use pins::Pins;
 pub(crate) use real::Evaluator;
 pub use real::{RealFront, filter_front};
+pub use rules::{Backtracking, Rules, Separation, Verdict};
 pub use sparse::{Row, Sparse};
 
 use crate::error::{Error, Result};
@@ -57,6 +59,7 @@ pub struct Problem {
     mask: Option<Mask>,
     /// Those that were given, and those that follow from the mask.
     pins: Pins,
+    rules: Option<Rules>,
     units: Vec<f64>,
     /// Empty for integer input.
     originals: Vec<real::Original>,
@@ -96,6 +99,7 @@ impl Problem {
             locations,
             mask,
             pins,
+            rules: None,
             originals: Vec::new(),
             warnings: Vec::new(),
         })
@@ -191,7 +195,7 @@ impl Problem {
     /// The full permutation of the one feasible assignment, if there is no other.
     pub fn only_assignment(&self) -> Option<Vec<u16>> {
         let homes = (0..self.facilities).map(|facility| Some(self.pin(facility)? as u16));
-        Some(self.complete(&homes.collect::<Option<Vec<_>>>()?))
+        Some(self.complete(&homes.collect::<Option<Vec<_>>>()?)).filter(|only| self.admits(only))
     }
 
     /// Gives the empty locations to the dummies, in ascending order.

@@ -6,9 +6,10 @@ use pyo3::prelude::*;
 use super::convert::{Array1, array1, array2, detached, flat, narrow, permutation, widen};
 use super::problem_input::{self as input, NameLists};
 use crate::algorithms::Algorithm;
+use crate::algorithms::ruled;
 use crate::delta::{Backend, deltas_after};
 use crate::matrix::Matrix;
-use crate::problem::{self, Problem};
+use crate::problem::{self, Backtracking, Problem, Separation, Verdict};
 use crate::restart::Space;
 use crate::rng::Rng;
 
@@ -142,6 +143,52 @@ impl PyProblem {
             input::from_coordinates(coordinates, metric.parse()?, facilities, &flows, &linear)?;
         let problem = objectives.problem(coordinates.py(), pins, allowed, names)?;
         Ok(Self { problem })
+    }
+
+    /// Each separation is two facilities, their least distance and their greatest.
+    fn with_rules(
+        &self,
+        rooms: Vec<u16>,
+        needs: Vec<i64>,
+        areas: Vec<i64>,
+        separations: Vec<(usize, usize, f64, f64)>,
+        lengths: PyReadonlyArray2<'_, f64>,
+    ) -> PyResult<Self> {
+        input::check_shape("lengths", lengths.shape(), &[areas.len(); 2])?;
+        let lengths = Matrix::from_values(areas.len(), flat(&lengths).into_owned());
+        let separation = |(a, b, least, most)| Separation {
+            ends: [a, b],
+            least,
+            most,
+        };
+        let separations = separations.into_iter().map(separation).collect();
+        let problem = self
+            .problem
+            .with_rules(rooms, needs, areas, separations, lengths)?;
+        Ok(Self { problem })
+    }
+
+    fn admits<'py>(&self, assignments: PyReadonlyArray2<'py, i64>) -> Array1<'py, bool> {
+        let places = narrow(&flat(&assignments));
+        let rows = places.chunks_exact(self.problem.facilities());
+        array1(assignments.py(), rows.map(|row| self.problem.admits(row)))
+    }
+
+    /// Whether so much work shows that no layout obeys the rules.
+    fn is_impossible(&self, py: Python<'_>, work: usize) -> PyResult<bool> {
+        let is_shown = |rules| {
+            let mut tree = Backtracking::new(&self.problem, rules);
+            tree.decide_within(work, &mut Rng::new(0)) == Verdict::Impossible
+        };
+        Ok(detached(py, || self.problem.rules().is_some_and(is_shown))?)
+    }
+
+    fn nearest_layout<'py>(&self, py: Python<'py>) -> PyResult<Array1<'py, i64>> {
+        let Some(rules) = self.problem.rules() else {
+            return Ok(self.random(py, 0));
+        };
+        let nearest = detached(py, || ruled::nearest_layout(&self.problem, rules))??;
+        Ok(array1(py, widen(&nearest[..self.problem.facilities()])))
     }
 
     #[getter]

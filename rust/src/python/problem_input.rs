@@ -184,7 +184,7 @@ fn sparse<T: Element + Number>(
     Ok(Sparse::from_entries(height, width, entries))
 }
 
-fn check_shape(what: &str, shape: &[usize], wanted: &[usize]) -> PyResult<()> {
+pub fn check_shape(what: &str, shape: &[usize], wanted: &[usize]) -> PyResult<()> {
     match shape == wanted {
         true => Ok(()),
         false => Err(PyValueError::new_err(format!(

@@ -63,6 +63,13 @@ impl<P> Worker<'_, P> {
     #[inline]
     pub fn count_neighbourhood(&mut self) {
         self.budget.count_neighbourhood();
+        self.count_evaluations(0);
+    }
+
+    /// The same for single neighbours.
+    #[inline]
+    pub fn count_evaluations(&mut self, neighbours: u64) {
+        self.budget.evaluations += neighbours;
         let evaluations = self.budget.overall_evaluations();
         if self.trace.snapshot_is_due(evaluations) {
             self.trace.snapshot(evaluations, &[&self.archive]);

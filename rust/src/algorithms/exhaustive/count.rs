@@ -8,10 +8,10 @@ use crate::problem::Problem;
 use crate::rng::Rng;
 
 /// 12!
-const LIMIT: u64 = 479_001_600;
+pub const LIMIT: u64 = 479_001_600;
 /// Exact counting gives up after writing so many locations.
 const EXACT_WORK: usize = 6_000_000;
-const PROBES: usize = 200;
+pub const PROBES: usize = 200;
 /// An estimate this far over the limit needs no error bar.
 const BEYOND_DOUBT: f64 = 8.0 * LIMIT as f64;
 
@@ -41,7 +41,7 @@ pub fn count(problem: &Problem) -> Result<u64> {
     }
 }
 
-fn refusal(problem: &Problem, number: &str) -> Error {
+pub fn refusal(problem: &Problem, number: &str) -> Error {
     Error::invalid(format!(
         "Exhaustive takes at most 12! = {} assignments, but {} facilities in {} locations{} have \
          {number}; use Hybrid, or allow fewer placements",

@@ -8,6 +8,7 @@ mod count;
 mod level;
 #[cfg(test)]
 mod tests;
+mod under_rules;
 mod visitor;
 
 use std::cell::OnceCell;
@@ -35,8 +36,13 @@ pub fn search(worker: &mut Worker) -> Result<()> {
         ..
     } = worker;
     problem.require_dense("Exhaustive")?;
-    budget.expect(count(problem)?);
-    let finished = enumerate(problem, archive, &mut |assignments, archive| {
+    let is_possible = match problem.rules() {
+        Some(rules) => under_rules::check_size(problem, rules)?,
+        None => count(problem)
+            .map(|all| budget.expect(all))
+            .map(|()| true)?,
+    };
+    let progress = &mut |assignments, archive: &Archive| {
         budget.evaluations += assignments;
         budget.points = archive.len();
         if trace.snapshot_is_due(budget.evaluations) {
@@ -46,8 +52,12 @@ pub fn search(worker: &mut Worker) -> Result<()> {
             budget.stop(StopReason::Memory);
         }
         budget.poll();
-        budget.running() || archive.is_empty()
-    });
+        budget.running() || (archive.is_empty() && problem.rules().is_none())
+    };
+    let finished = match problem.rules() {
+        Some(rules) => !is_possible || under_rules::enumerate(problem, rules, archive, progress),
+        None => enumerate(problem, archive, progress),
+    };
     if finished {
         budget.complete();
     }
