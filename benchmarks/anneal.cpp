@@ -119,7 +119,7 @@ static Ints cool(Moves moves, double deadline) {
   if (uphill.empty()) return best;
   sort(uphill.begin(), uphill.end());
   double hot = uphill[uphill.size() / 2] * 0.25, cold = uphill[uphill.size() / 100] * 0.05;
-  for (double start = now(), t = 0; t < 1; t = (now() - start) / (deadline - start))
+  for (double start = now(), t = 0; t < 1 && start < deadline; t = (now() - start) / (deadline - start))
     sweep(t > 0.99 ? 0 : hot * pow(cold / hot, t), 2000);
   return best;
 }

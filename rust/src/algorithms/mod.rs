@@ -1,5 +1,6 @@
 //! The algorithms, and `solve`, which runs one.
 
+mod annealing;
 pub mod custom;
 mod exhaustive;
 mod hybrid;
@@ -151,6 +152,7 @@ fn allowance(problem: &Problem, algorithm: &Algorithm, options: &Options) -> Res
         started,
         workers: options.threads as u64,
         neighbourhood: if enumerates { 1 } else { size * (size - 1) / 2 },
+        counts_singly: false,
     })
 }
 

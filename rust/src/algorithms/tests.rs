@@ -4,8 +4,9 @@ use std::sync::Mutex;
 
 use proptest::prelude::*;
 
+use super::hybrid::Hybrid;
 use super::paper::{Search, Starts};
-use super::{Algorithm, Options, TabuSearch, allowance, hybrid, solve};
+use super::{Algorithm, Options, TabuSearch, allowance, solve};
 use crate::archive::Archive;
 use crate::delta::Backend;
 use crate::neighbourhood::dense::{Explorer, Landscape};
@@ -97,10 +98,10 @@ fn a_seeded_run_repeats_on_threads_and_on_every_back_end() {
 fn the_searches_of_a_front_send_their_finds_to_other_workers() {
     let problem = uniform(16, 2);
     let landscape = Landscape::new(&problem, Backend::from_env().unwrap());
-    let searches: [&dyn Fn(&mut Worker); 2] =
-        [&|worker| hybrid::search(worker, &landscape), &|worker| {
-            TABU.search(worker, &landscape)
-        }];
+    let hybrid = Hybrid::new(&problem, Backend::from_env().unwrap());
+    let searches: [&dyn Fn(&mut Worker); 2] = [&|worker| hybrid.search(worker), &|worker| {
+        TABU.search(worker, &landscape)
+    }];
     for search in searches {
         let options = options(Some(6_000_000), 2, 1);
         let workers = Workers {

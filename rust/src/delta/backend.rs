@@ -48,6 +48,19 @@ impl Backend {
         work()
     }
 
+    /// `Σ (a − b) · (c − d)`, wrapping. It is quick only within `run`.
+    #[inline(always)]
+    pub fn dot_of_differences(self, rows: [&[[i16; 16]]; 4]) -> i32 {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(set) = x86::Avx2::detect().filter(|_| self != Self::Scalar) {
+            return set.dot_of_differences(rows);
+        }
+        let [a, b, c, d] = rows.map(<[_]>::as_flattened);
+        let gap = |(x, y): (&i16, &i16)| i32::from(x.wrapping_sub(*y));
+        let pairs = a.iter().zip(b).map(gap).zip(c.iter().zip(d).map(gap));
+        pairs.fold(0, |sum, (first, second)| sum.wrapping_add(first * second))
+    }
+
     /// The back end that `MQAP_SIMD` names, or else the fastest.
     pub fn from_env() -> Result<Self> {
         let wanted = std::env::var_os("MQAP_SIMD").unwrap_or_default();

@@ -3,6 +3,7 @@
 pub mod custom;
 pub mod dense;
 pub mod partners;
+pub mod surrogate;
 
 pub use crate::delta::{Exchange, Proceed, Shelf};
 

@@ -71,6 +71,8 @@ pub struct Allowance {
     pub workers: u64,
     /// The evaluations that one neighbourhood counts for.
     pub neighbourhood: u64,
+    /// Whether the search also counts neighbours one by one.
+    pub counts_singly: bool,
 }
 
 impl Allowance {

@@ -15,6 +15,7 @@ fn allowance(workers: u64) -> Allowance {
         started: Instant::now(),
         workers,
         neighbourhood: 6,
+        counts_singly: false,
     }
 }
 

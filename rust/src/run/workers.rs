@@ -112,7 +112,11 @@ impl<P: Sync> Workers<'_, P> {
         let part =
             |total: u64| total / whole.workers + u64::from((index as u64) < total % whole.workers);
         // Whole neighbourhoods are shared out, so the run passes its budget by less than one.
-        let neighbourhood = whole.neighbourhood.max(1);
+        let neighbourhood = if whole.counts_singly {
+            1
+        } else {
+            whole.neighbourhood.max(1)
+        };
         let evaluations =
             part(whole.evaluations.div_ceil(neighbourhood)).saturating_mul(neighbourhood);
         let allowance = Allowance {

@@ -15,6 +15,7 @@ pub use dichotomic::Dichotomic;
 pub use genetic::{Genetic, GeneticParameters};
 pub use operators::{mutate, rotate, translate};
 pub use pursuit::{Pursuit, PursuitParameters};
+pub(crate) use quality::roulette;
 pub use scalarize::{Scalarization, Scalarizer};
 pub use simplex::{lattice, normalized};
 pub use uniform::Uniform;

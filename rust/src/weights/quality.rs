@@ -30,7 +30,7 @@ impl Quality {
 }
 
 /// An index drawn in proportion to its share. One with no share is never drawn.
-pub(super) fn roulette(shares: &[f64], rng: &mut Rng) -> usize {
+pub fn roulette(shares: &[f64], rng: &mut Rng) -> usize {
     let mut rest = rng.unit() * shares.iter().sum::<f64>();
     let mut drawn = 0;
     for (index, share) in shares.iter().enumerate().filter(|&(_, &share)| share > 0.0) {

@@ -107,6 +107,7 @@ fn allowance(
         started: Instant::now(),
         workers: 1,
         neighbourhood: 0,
+        counts_singly: false,
     })
 }
 

@@ -13,6 +13,11 @@ const PHASES: [Phase; 3] = [Phase::WeightedSums, Phase::Tchebycheff, Phase::Rela
 const PRIOR_FINDS: [f64; 3] = [1.0, 0.2, 0.2];
 const LEAST_RATES: [f64; 3] = [0.3, 0.05, 0.05];
 
+/// What older entries keep after a turn of `work`, so that about the last quarter of the `overall` counts.
+pub fn fading(work: u64, overall: u64) -> f64 {
+    1.0 / (1.0 + 3.0 * work as f64 / (overall + 1) as f64)
+}
+
 #[derive(Default)]
 pub struct EffortAllocation {
     work: [f64; 3],
@@ -36,9 +41,8 @@ impl EffortAllocation {
         PHASES.into_iter().fold(Phase::WeightedSums, needier)
     }
 
-    /// Older entries fade, so that about the last quarter of the `overall` work counts.
     pub fn enter(&mut self, phase: Phase, work: u64, finds: usize, overall: u64) {
-        let kept = 1.0 / (1.0 + 3.0 * work as f64 / (overall + 1) as f64);
+        let kept = fading(work, overall);
         (self.work.iter_mut().chain(&mut self.finds)).for_each(|entry| *entry *= kept);
         self.work[phase as usize] += work as f64;
         self.finds[phase as usize] += finds as f64;

@@ -1,7 +1,9 @@
 //! Several objectives: weighted sums advance the front, and three kinds of local search complete it.
 //! It is two-phase Pareto local search (Lust and Teghem 2010), with the phases interleaved.
 
-use super::effort::{EffortAllocation, Phase};
+use super::Hybrid;
+use super::annealed_sums::AnnealedSums;
+use super::effort::{self, EffortAllocation, Phase};
 use super::relaxed_pareto::RelaxedPareto;
 use super::tchebycheff::TchebycheffTabu;
 use super::weighted_sums::WeightedSumPhase;
@@ -23,19 +25,89 @@ const PARETO_SETTLED: f64 = 2.0;
 /// Without structure, Tchebycheff and relaxed searches mostly find what weighted sums would.
 const UNSTRUCTURED_DETAIL: f64 = 0.15;
 
-pub fn search(worker: &mut Worker, landscape: &Landscape) {
-    let mut tabu = ScalarizedTabu::new(landscape, OFFER_RATE);
-    let given = (0..worker.archive.len())
-        .skip(worker.index)
-        .step_by(worker.workers);
-    given.for_each(|index| tabu.finds.push(worker.archive.member(index)));
-    let (mut weighted_sums, mut tchebycheff) = (
-        WeightedSumPhase::new(landscape),
-        TchebycheffTabu::new(landscape),
-    );
-    let (mut relaxed, mut allocation) = (RelaxedPareto::default(), EffortAllocation::default());
-    let mut pareto_credit = 0;
+/// The least shares of annealing and of the tables, on a small dense problem.
+const LEAST_SHARES: [f64; 2] = [0.02, 0.25];
+
+/// Annealing and the searches on tables get work in proportion to how fast they lately advanced the front.
+pub fn search(worker: &mut Worker, hybrid: &Hybrid) -> Option<()> {
+    let (mut annealed, mut tables) = (None, None::<TableSearches>);
+    let handicap = hybrid.table_handicap();
+    let least = [
+        (LEAST_SHARES[0] * handicap).min(1.0),
+        LEAST_SHARES[1] / handicap,
+    ];
+    let entries = hybrid.entry_charges();
+    let mut charged = [0, 1].map(|arm| entries[arm] / LEAST_SHARES[arm]);
+    let (mut advances, mut efforts) = ([0.0; 2], [1.0; 2]);
     while worker.budget.may_restart() {
+        let (arm, before) = (usize::from(charged[1] < charged[0]), worker.budget.work);
+        let advance = if arm == 0 {
+            let annealed = match &mut annealed {
+                Some(started) => started,
+                None => annealed.insert(AnnealedSums::new(worker, hybrid.backend)?),
+            };
+            let advance = annealed.search(worker)?;
+            for member in annealed.take_finds() {
+                tables
+                    .iter_mut()
+                    .for_each(|tables| tables.tabu.finds.push(member));
+            }
+            advance
+        } else {
+            tables
+                .get_or_insert_with(|| TableSearches::new(worker, hybrid.landscape()))
+                .search(worker)
+        };
+        let work = (worker.budget.work - before) as f64;
+        let kept = effort::fading(worker.budget.work - before, worker.budget.work);
+        advances
+            .iter_mut()
+            .chain(&mut efforts)
+            .for_each(|sum| *sum *= kept);
+        (advances[arm], efforts[arm]) = (advances[arm] + advance, efforts[arm] + work);
+        let rates = [0, 1].map(|arm| advances[arm] / efforts[arm]);
+        let share = rates[arm] / (rates[0] + rates[1]).max(f64::MIN_POSITIVE);
+        charged[arm] += work / share.max(least[arm]);
+    }
+    Some(())
+}
+
+/// The searches that keep the deltas of all exchanges.
+struct TableSearches<'a> {
+    tabu: ScalarizedTabu<'a>,
+    weighted_sums: WeightedSumPhase,
+    tchebycheff: TchebycheffTabu,
+    relaxed: RelaxedPareto,
+    allocation: EffortAllocation,
+    pareto_credit: u64,
+}
+
+impl<'a> TableSearches<'a> {
+    fn new(worker: &Worker, landscape: &'a Landscape<'a>) -> Self {
+        let mut tabu = ScalarizedTabu::new(landscape, OFFER_RATE);
+        let given = (0..worker.archive.len())
+            .skip(worker.index)
+            .step_by(worker.workers);
+        given.for_each(|index| tabu.finds.push(worker.archive.member(index)));
+        Self {
+            tabu,
+            weighted_sums: WeightedSumPhase::new(landscape),
+            tchebycheff: TchebycheffTabu::new(landscape),
+            relaxed: RelaxedPareto::default(),
+            allocation: EffortAllocation::default(),
+            pareto_credit: 0,
+        }
+    }
+
+    /// One turn of the neediest phase, then Pareto local search. Returns how far the front advanced.
+    fn search(&mut self, worker: &mut Worker) -> f64 {
+        let Self {
+            tabu,
+            weighted_sums,
+            allocation,
+            pareto_credit,
+            ..
+        } = self;
         let settled = weighted_sums.stagnation(SETTLING);
         let (before, known) = (worker.budget.work, tabu.finds.entries.len());
         let phase = allocation.neediest(match (known, weighted_sums.prefers_iterated()) {
@@ -43,21 +115,27 @@ pub fn search(worker: &mut Worker, landscape: &Landscape) {
             (0, false) => settled * UNSTRUCTURED_DETAIL,
             _ => 0.0,
         });
-        let ScalarizedTabu {
-            explorer, finds, ..
-        } = &mut tabu;
+        let (
+            ScalarizedTabu {
+                explorer, finds, ..
+            },
+            mut advance,
+        ) = (&mut *tabu, 0.0);
         match phase {
-            Phase::WeightedSums => weighted_sums.search(worker, &mut tabu),
-            Phase::Tchebycheff => tchebycheff.search(worker, explorer, finds),
-            Phase::Relaxed => relaxed.advance(worker, explorer, finds, before + RELAXED_TURN),
+            Phase::WeightedSums => advance = weighted_sums.search(worker, tabu),
+            Phase::Tchebycheff => self.tchebycheff.search(worker, explorer, finds),
+            Phase::Relaxed => self
+                .relaxed
+                .advance(worker, explorer, finds, before + RELAXED_TURN),
         }
         let now = worker.budget.work;
         allocation.enter(phase, now - before, tabu.finds.entries.len() - known, now);
 
         let pareto_share = PARETO_MOVING + (PARETO_SETTLED - PARETO_MOVING) * settled;
-        pareto_credit += ((now - before) as f64 * pareto_share) as u64;
-        pareto_local_search(worker, &mut tabu, now + pareto_credit.min(PARETO_TURN));
-        pareto_credit = pareto_credit.saturating_sub(worker.budget.work - now);
+        *pareto_credit += ((now - before) as f64 * pareto_share) as u64;
+        pareto_local_search(worker, tabu, now + (*pareto_credit).min(PARETO_TURN));
+        *pareto_credit = pareto_credit.saturating_sub(worker.budget.work - now);
+        advance
     }
 }
 

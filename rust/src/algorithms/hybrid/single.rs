@@ -1,13 +1,14 @@
-//! One objective: an iterated tabu search and a population compete for the effort.
+//! One objective: an iterated tabu search, a population and annealing compete for the effort.
 
 use super::memetic::Population;
-use super::perturbation;
+use super::{Hybrid, perturbation};
+use crate::algorithms::annealing::{Annealing, Rounds};
 use crate::neighbourhood::dense::{Landscape, TabuState};
 use crate::restart::Space;
 use crate::run::Worker;
 
 /// The method with the worse record pays this many times its work, and so gets a seventh of it.
-const TRAILING_CHARGE: u64 = 6;
+const TRAILING_CHARGE: f64 = 6.0;
 /// The steps for each location that the iterated searches grow to.
 const ITERATED_STEPS: usize = 50;
 
@@ -30,34 +31,73 @@ impl Elite {
     }
 }
 
-pub fn search(worker: &mut Worker, landscape: &Landscape) {
-    let mut improver = Improver {
-        state: TabuState::exact(landscape),
-        unit: landscape.unit(),
-        active: landscape.active(),
-    };
+pub fn search(worker: &mut Worker, hybrid: &Hybrid) -> Option<()> {
+    let (mut improver, mut annealing) = (None, None);
     let mut population = Population::new(worker);
+    let given = Elite::best_of(worker);
     let mut iterated = IteratedTabu {
-        incumbent: Elite::best_of(worker),
+        incumbent: given.clone(),
         rounds: 0,
     };
-    // For the population and the iterated search: the work charged, and the least cost reached.
-    let (mut charged, mut records) = ([0; 2], [i64::MAX; 2]);
+    // For the population, the iterated search and annealing: the work charged, and the least cost reached.
+    let [for_annealing, for_tables] = hybrid.entry_charges();
+    let mut charged =
+        [for_tables, for_tables, for_annealing].map(|charge| TRAILING_CHARGE * charge);
+    let mut records = [i64::MAX; 3];
+    let handicap = hybrid.table_handicap();
     while worker.budget.may_restart() {
-        let arm = usize::from(charged[1] < charged[0]);
+        let arm = (0..3).min_by(|&a, &b| charged[a].total_cmp(&charged[b]))?;
         let before = worker.budget.work;
-        let cost = match arm {
-            0 => population.breed(worker, &mut improver),
-            _ => iterated.extend(worker, &mut improver),
+        let cost = if arm == 2 {
+            let (annealing, rounds) = match &mut annealing {
+                Some(started) => started,
+                None => annealing.insert(start_annealing(worker, hybrid, given.as_ref())?),
+            };
+            anneal(worker, annealing, rounds)?
+        } else {
+            let improver = improver.get_or_insert_with(|| Improver::new(hybrid.landscape()));
+            match arm {
+                0 => population.breed(worker, improver),
+                _ => iterated.extend(worker, improver),
+            }
         };
         records[arm] = records[arm].min(cost);
-        let rate = if records[arm] > records[1 - arm] {
-            TRAILING_CHARGE
-        } else {
-            1
+        let trails = records.iter().any(|&record| record < records[arm]);
+        let rate = match (trails, records[2] < records[0].min(records[1])) {
+            (false, _) => 1.0,
+            (true, false) if arm == 2 => 2.0 * TRAILING_CHARGE,
+            (true, false) => TRAILING_CHARGE,
+            (true, true) if records[arm].abs_diff(records[2]) > records[2].unsigned_abs() / 50 => {
+                4.0 * TRAILING_CHARGE * handicap
+            }
+            (true, true) => TRAILING_CHARGE * handicap,
         };
-        charged[arm] += rate * (worker.budget.work - before);
+        charged[arm] += rate * (worker.budget.work - before) as f64;
     }
+    Some(())
+}
+
+fn start_annealing<'a>(
+    worker: &mut Worker<'a>,
+    hybrid: &Hybrid,
+    given: Option<&Elite>,
+) -> Option<(Annealing<'a>, Rounds<'a>)> {
+    let annealing = Annealing::new(worker, hybrid.backend)?;
+    let mut rounds = Rounds::new(annealing.model(worker, &[1.0]));
+    if let Some(given) = given {
+        rounds.adopt(worker, annealing.translated(&given.permutation));
+    }
+    Some((annealing, rounds))
+}
+
+/// One step of a round, which counts as a restart. Returns the least cost so far.
+fn anneal(worker: &mut Worker, annealing: &mut Annealing, rounds: &mut Rounds) -> Option<i64> {
+    let evictions = worker.archive.evictions();
+    worker.budget.restarts += 1;
+    let costs = rounds.advance(annealing, worker);
+    annealing.finds.clear();
+    worker.record(&[1.0], worker.archive.evictions() > evictions);
+    Some(costs?[0])
 }
 
 /// Iterated tabu search (Misevičius, Lenkevičius and Rubliauskas 2006): long searches, each from a
@@ -95,7 +135,15 @@ pub struct Improver<'a> {
     pub active: usize,
 }
 
-impl Improver<'_> {
+impl<'a> Improver<'a> {
+    fn new(landscape: &'a Landscape<'a>) -> Self {
+        Self {
+            state: TabuState::exact(landscape),
+            unit: landscape.unit(),
+            active: landscape.active(),
+        }
+    }
+
     /// The best assignment of one tabu search, which counts as a restart.
     pub fn improve(
         &mut self,
@@ -131,6 +179,7 @@ impl Improver<'_> {
             }
             worker.count_neighbourhood();
             worker.budget.spend(effort);
+            worker.migrate_and_thin();
         }
         worker.record(&[1.0], worker.archive.evictions() > evictions);
         best

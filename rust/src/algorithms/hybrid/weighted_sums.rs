@@ -63,6 +63,7 @@ pub struct WeightedSumPhase {
     lead: i32,
     /// Searches left before the next race.
     until_race: u32,
+    searches: u64,
     /// The share of about the last 50 searches that beat every member under their direction.
     advances: f64,
     fruitful: VecDeque<Vec<f64>>,
@@ -75,6 +76,7 @@ impl WeightedSumPhase {
             lead: 0,
             // The centre and each end of the front come first.
             until_race: landscape.problem.objectives().len() as u32 + 1,
+            searches: 0,
             advances: 1.0,
             fruitful: VecDeque::new(),
         }
@@ -90,12 +92,14 @@ impl WeightedSumPhase {
         self.lead <= 0
     }
 
-    /// Makes one search, or the two of a race. Either counts as a restart.
-    pub fn search(&mut self, worker: &mut Worker, tabu: &mut ScalarizedTabu) {
+    /// Makes one search, or the two of a race. Either counts as a restart. Returns how far the
+    /// front advanced.
+    pub fn search(&mut self, worker: &mut Worker, tabu: &mut ScalarizedTabu) -> f64 {
         let direction = self.draw_direction(worker);
         let (evictions, known) = (worker.archive.evictions(), tabu.finds.entries.len());
         tabu.set_direction(worker, &direction);
         worker.budget.restarts += 1;
+        self.searches += 1;
         let level = if self.until_race == 0 {
             self.race(worker, tabu, &direction)
         } else {
@@ -108,12 +112,13 @@ impl WeightedSumPhase {
             self.fruitful.truncate(FRUITFUL_DIRECTIONS - 1);
             self.fruitful.push_front(direction.shares);
         }
+        (-level).max(0.0)
     }
 
     /// Most of a front's points often lie under a narrow range of weights, which this finds.
     fn draw_direction(&self, worker: &mut Worker) -> Direction {
         let Worker { archive, rng, .. } = worker;
-        let direction = Direction::draw(worker.budget.restarts, archive, &self.scales, rng);
+        let direction = Direction::draw(self.searches, archive, &self.scales, rng);
         if self.fruitful.len() < FRUITFUL_DIRECTIONS || rng.unit() >= FRUITFUL_SHARE {
             return direction;
         }

@@ -58,6 +58,7 @@ pub fn nearest_layout(problem: &Problem, rules: &Rules) -> Result<Vec<u16>> {
             started: Instant::now(),
             workers: 1,
             neighbourhood: 1,
+            counts_singly: false,
         },
         start: &Archive::new(problem.objectives().len(), problem.locations()),
         capacity: 1,

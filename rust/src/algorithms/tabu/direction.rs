@@ -18,6 +18,7 @@ const RANGE_SAMPLE: usize = 256;
 /// The most members that are compared to find the best.
 const LEADER_SAMPLE: usize = 4096;
 
+#[derive(Clone)]
 pub struct Direction {
     /// On the simplex, for objectives scaled to the front's ranges.
     pub shares: Vec<f64>,

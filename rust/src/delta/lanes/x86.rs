@@ -39,6 +39,23 @@ impl Avx2 {
     pub fn wide(self) -> impl Lanes<Cell = Wide> {
         Doubled(Doubled(Avx2Wide(self)))
     }
+
+    /// As `Backend::dot_of_differences`. The compiler would use half of each register.
+    #[inline(always)]
+    pub fn dot_of_differences(self, [a, b, c, d]: [&[[i16; 16]]; 4]) -> i32 {
+        // SAFETY: `self` proves that the CPU has AVX2, and any bits are a vector or integers.
+        let sums: [i32; 8] = unsafe {
+            let vector = std::mem::transmute::<[i16; 16], __m256i>;
+            let mut sums = _mm256_setzero_si256();
+            for ((a, b), (c, d)) in a.iter().zip(b).zip(c.iter().zip(d)) {
+                let first = _mm256_sub_epi16(vector(*a), vector(*b));
+                let second = _mm256_sub_epi16(vector(*c), vector(*d));
+                sums = _mm256_add_epi32(sums, _mm256_madd_epi16(first, second));
+            }
+            std::mem::transmute(sums)
+        };
+        sums.into_iter().fold(0, i32::wrapping_add)
+    }
 }
 
 impl Avx512 {
