@@ -5,6 +5,8 @@ BIN := $(VENV)/bin
 # With the directories, so that removing a file counts as a change.
 BUILD_INPUTS := pyproject.toml Cargo.toml Cargo.lock $(shell find rust)
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
+WEB := python/mqap/_report/plan/web
+DENO := DENO_NO_UPDATE_CHECK=1 "$(CURDIR)/$(BIN)/deno"
 
 .PHONY: run test lint bench dist clean
 .NOTPARALLEL:
@@ -22,6 +24,7 @@ lint: $(VENV)/lint.installed
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/python -m mypy
 	$(BIN)/python -m mypy.stubtest --mypy-config-file pyproject.toml mqap._core
+	cd $(WEB) && $(DENO) lint && $(DENO) fmt --check && $(DENO) check --quiet main.js
 	cargo clippy --locked --all-targets -- -D warnings
 	PYO3_PYTHON="$(CURDIR)/$(BIN)/python" \
 		cargo clippy --locked --all-targets --features python -- -D warnings

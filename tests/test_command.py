@@ -163,7 +163,7 @@ def test_bad_input_gives_one_message_and_leaves_the_output_whole(line, message):
     ("option", "message"),
     [
         ("-o none/f.csv", "none/f.csv: cannot be written"),
-        ("-o f.txt", "use one of .csv, .json, .PO, .xlsx"),
+        ("-o f.txt", "use one of .csv, .json, .PO, .xlsx, .html"),
         ("-o parts.csv", "an input of the problem"),
         ("-o f.csv --layout f.csv", "as an output twice"),
         ("--layout none/f.xlsx", "cannot be written"),

@@ -40,6 +40,7 @@ _LAZY_NAMES = {
     "hypervolume": "indicators",
     "read": "_io.problems",
     "read_tables": "_io.tables",
+    "save_plan": "_report.plan",
 }
 
 if _typing.TYPE_CHECKING:
@@ -49,6 +50,7 @@ if _typing.TYPE_CHECKING:
     from mqap import testing as testing
     from mqap._io.problems import read
     from mqap._io.tables import Selection, read_tables
+    from mqap._report.plan import save_plan
     from mqap._study.arguments import PaperBudget
     from mqap._study.experiment import Experiment
     from mqap._study.job import Failure
@@ -119,6 +121,7 @@ __all__ = [
     "read",
     "read_tables",
     "restarts",
+    "save_plan",
     "show_versions",
     "solve",
     "spaces",

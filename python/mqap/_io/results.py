@@ -26,6 +26,8 @@ FORMAT_VERSION = 2  # Only for maximised objectives and shared locations, which 
 FRONT_SHEET = "front"
 LAYOUT_SHEET = "layout"
 RUN_SHEET = "run"
+SAVINGS_SHEET = "savings"
+MOVES_SHEET = "moves"
 LAYOUT_HEADER = ("facility", "location")
 
 _RUN_FACTS = (
@@ -34,24 +36,33 @@ _RUN_FACTS = (
 )
 
 
-def save(result: Result, path: PathLike, facts: Iterable[tuple[str, str]] = ()) -> str:
+def save(
+    result: Result,
+    path: PathLike,
+    facts: Iterable[tuple[str, str]] = (),
+    more: sheets.AddSheets | None = None,
+) -> str:
     """Write the format that the extension names, and say where. A workbook also lists `facts`."""
     extension = _extension(path, list(_FORMATS))
-    content = _to_xlsx(result, facts) if extension == ".xlsx" else _FORMATS[extension](result)
+    is_book = extension == ".xlsx"
+    content = _to_xlsx(result, facts, more) if is_book else _FORMATS[extension](result)
     return write_result(path, content)
 
 
-def check_output(path: PathLike) -> None:
-    """Raise whatever would stop `save`, before there is a result to lose."""
-    _extension(path, list(_FORMATS))
+def check_output(path: PathLike, *others: str) -> None:
+    """Raise whatever would stop `save`, before there is a result to lose.
+
+    `others` are further extensions, which the caller writes itself.
+    """
+    _extension(path, [*_FORMATS, *others])
     check_writable(path)
 
 
-def save_layout(solution: Solution, path: PathLike) -> str:
+def save_layout(solution: Solution, path: PathLike, more: sheets.AddSheets | None = None) -> str:
     """Write a row for each facility, with its location."""
     rows = [LAYOUT_HEADER, *solution.layout.items()]
     as_text = _extension(path, [".csv", ".xlsx"]) == ".csv"
-    content = _to_csv(rows, solution) if as_text else sheets.to_xlsx({LAYOUT_SHEET: rows})
+    content = _to_csv(rows, solution) if as_text else sheets.to_xlsx({LAYOUT_SHEET: rows}, more)
     return write_result(path, content)
 
 
@@ -173,14 +184,16 @@ def _to_po(result: Result) -> str:
     return format_rows(locations.tolist() + costs.tolist() for locations, costs in rows)
 
 
-def _to_xlsx(result: Result, more: Iterable[tuple[str, str]] = ()) -> bytes:
+def _to_xlsx(
+    result: Result, given: Iterable[tuple[str, str]] = (), more: sheets.AddSheets | None = None
+) -> bytes:
     facts: list[tuple[str, Any]] = [("format", FORMAT), ("format_version", _version(result))]
     for key in (*_RUN_FACTS, "space") if result.space else _RUN_FACTS:
         value = getattr(result, key)
         facts.append((key, value if type(value) in (str, int, float) else _json(value)[:30_000]))
-    stated = dict(more := list(more))
+    stated = dict(given := list(given))
     facts += [fact for fact in result._facts if fact[0] not in stated]
-    return sheets.to_xlsx({FRONT_SHEET: _table(result), RUN_SHEET: [*facts, *more]})
+    return sheets.to_xlsx({FRONT_SHEET: _table(result), RUN_SHEET: [*facts, *given]}, more)
 
 
 _FORMATS: dict[str, Callable[[Result], str | bytes]] = {

@@ -3,7 +3,7 @@
 import io
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
 from types import ModuleType
 from typing import Any
@@ -13,6 +13,7 @@ from mqap._io.text import PathLike
 from mqap._support.extras import require
 
 Rows = Iterable[Sequence[str | int | float]]
+AddSheets = Callable[[Any], None]  # Given an XlsxWriter workbook.
 
 # Apostrophes already in front get one more, so that taking one off always gives the name back.
 _FORMULA = re.compile(r"'*(?:\s*[=+\-@]|[\t\r])")
@@ -78,8 +79,11 @@ def xlsx_writer() -> ModuleType:
     return require("xlsxwriter", "excel")
 
 
-def to_xlsx(tables: Mapping[str, Rows]) -> bytes:
-    """A sheet for each table, whose first row is its header. A long one goes on in `NAME 2`."""
+def to_xlsx(tables: Mapping[str, Rows], more: AddSheets | None = None) -> bytes:
+    """A sheet for each table, whose first row is its header. A long one goes on in `NAME 2`.
+
+    The sheets that `more` adds come last, since programs take the first for the data.
+    """
     buffer = io.BytesIO()
     with xlsx_writer().Workbook(buffer, {"in_memory": True}) as book:
         bold = book.add_format({"bold": True})
@@ -94,18 +98,22 @@ def to_xlsx(tables: Mapping[str, Rows]) -> bytes:
                     sheet.set_column(column, column, min(max(len(str(name)) + 3, 18), 50))
                 for number, row in enumerate([header, *rows[start : start + _SHEET_ROWS - 1]]):
                     for column, cell in enumerate(row):
-                        _write_cell(sheet, number, column, cell)
+                        write_cell(sheet, number, column, cell)
+        if more is not None:
+            more(book)
     return buffer.getvalue()
 
 
-def _write_cell(sheet: Any, row: int, column: int, cell: str | int | float) -> None:
+def write_cell(
+    sheet: Any, row: int, column: int, cell: str | int | float, style: Any = None
+) -> None:
     if isinstance(cell, float) or (isinstance(cell, int) and abs(cell) < _EXACT_IN_SPREADSHEET):
-        sheet.write_number(row, column, cell)
+        sheet.write_number(row, column, cell, style)
         return
     text = str(cell).encode(errors="replace").decode()
     if len(text) > _CELL_CHARACTERS:
         raise ValueError(f"{text[:30]!r}... is too long for a spreadsheet's cell")
     if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take it for markup.
-        sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:])
+        sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:], *filter(None, [style]))
     else:
-        sheet.write_string(row, column, text)
+        sheet.write_string(row, column, text, style)

@@ -42,7 +42,7 @@ def parse_pick(
         title = f"Best for weights {weights}{under}"
         return Pick(title, lambda result: result.by_weights(shares, _as_shown(result, limits)))
     if best is not None:
-        target = _objective(best, labels)
+        target = parse_objective(best, labels)
         title = f"Best in {labels[target]}{under}"
         return Pick(title, lambda result: result.best(target, _as_shown(result, limits)))
     if caps:
@@ -63,7 +63,7 @@ def _as_shown(result: Result, caps: dict[int, Number]) -> dict[int, Number]:
     return raised
 
 
-def _objective(word: str, labels: Sequence[str]) -> int:
+def parse_objective(word: str, labels: Sequence[str]) -> int:
     is_index = word.isdecimal() and word not in labels
     return choose.objective_index(int(word) if is_index else word, labels)
 
@@ -74,7 +74,7 @@ def _by_objective(items: Sequence[str], labels: Sequence[str], option: str) -> d
         name, equals, value = item.rpartition("=")
         if not equals:
             raise ValueError(f"{option} takes OBJECTIVE=NUMBER, not {item!r}")
-        column = _objective(name.strip(), labels)
+        column = parse_objective(name.strip(), labels)
         if column in values:
             raise ValueError(f"{option} gives {labels[column]} twice")
         values[column] = parse_number(value.strip(), option)

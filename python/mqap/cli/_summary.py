@@ -47,9 +47,14 @@ def run_summary(problem: Problem, result: Result, found: int) -> str:
     return "\n".join([title, *aligned(rows)])
 
 
-def layout_summary(problem: Problem, result: Result, solution: Solution, title: str) -> str:
+def layout_summary(
+    problem: Problem, result: Result, solution: Solution, title: str, as_option: bool
+) -> str:
+    """`as_option` gives it the number that it has on the page and in the workbooks."""
     rows = (result.permutations == solution.permutation).all(axis=1).nonzero()[0]
     place = f"solution {rows[0]}" if len(rows) else "not in the thinned front"
+    if as_option:
+        place = f"option {solution.index + 1}"
     parts = [f"{title} ({place}): {solution}"]
     if problem.current is not None:
         parts.append(str(solution.compare(problem)))

@@ -13,11 +13,12 @@ from mqap._io import results
 from mqap._io.atomic import is_standard_output
 from mqap._io.sheets import check_columns
 from mqap._io.solutions import read_solutions
-from mqap._model.problem import Problem
 from mqap._model.result import Result
+from mqap._report.plan import is_page
 from mqap.cli import _outputs, describe
 from mqap.cli._interrupts import Guard
 from mqap.cli._picking import KNEE, Pick, parse_pick
+from mqap.cli._plans import Plans, check_output, is_planners, save_page
 from mqap.cli._summary import layout_summary, run_summary
 from mqap.cli.tables import load_problem, problem_options, stated_options
 
@@ -45,7 +46,11 @@ def count(word: str) -> float:
 @click.option("--max-points", type=count, help="Bound the front's size during the search.")
 @click.option("--start", multiple=True, metavar="FILE", help="Solutions to improve on.")
 @click.option(
-    "-o", "--output", multiple=True, metavar="FILE", help="Write .csv, .json, .xlsx or .PO."
+    "-o",
+    "--output",
+    multiple=True,
+    metavar="FILE",
+    help="Write .csv, .json, .xlsx or .PO, or a page to decide on as .html.",
 )
 @click.option("--plot", metavar="FILE", help="Draw the front as .png, .svg or .pdf.")
 @click.option("--thin", type=click.IntRange(1), metavar="K", help="Keep K well-spread points.")
@@ -54,6 +59,7 @@ def count(word: str) -> float:
 @click.option("--best", metavar="OBJECTIVE", help="Pick the best in one objective.")
 @click.option("--cap", multiple=True, metavar="OBJECTIVE=COST", help="Pick within this limit.")
 @click.option("--layout", metavar="FILE", help="Write the picked layout as .csv or .xlsx.")
+@click.option("--unit", multiple=True, metavar="OBJECTIVE=TEXT", help="For the page and workbooks.")
 @click.option("-q", "--quiet", is_flag=True, help="Show no progress bar and no summary.")
 @problem_options
 def command(
@@ -64,6 +70,7 @@ def command(
     plot: str | None,
     thin: int | None,
     layout: str | None,
+    unit: Sequence[str],
     quiet: bool,
     **options: Any,
 ) -> None:
@@ -80,7 +87,7 @@ def command(
     _outputs.check_distinct(written, options.values())
     err = any(map(is_standard_output, written))  # The summary must not run into a result.
     for path in output:
-        results.check_output(path)
+        check_output(path)
     if layout is not None:
         results.check_layout_output(layout)
     if plot is not None:
@@ -90,7 +97,8 @@ def command(
     if any(path.lower().endswith(".xlsx") for path in output):
         check_columns(problem.n_objectives + problem.n_facilities)
     pick = parse_pick(problem, *picking)
-    if pick is None and (layout or _is_planners(problem)):
+    plans = Plans.checked(problem, written, thin, picking[-1], unit)
+    if pick is None and (layout or plans.paths or is_planners(problem)):
         pick = KNEE
     starts = []
     for path in start:
@@ -114,7 +122,7 @@ def command(
     else:
         interrupted = False
     result = found if thin is None else found.thin(thin)
-    report, failures = _deliver(problem, found, result, pick, output, layout, plot, facts)
+    report, failures = _deliver(plans, found, result, pick, output, layout, plot, facts)
 
     if not quiet:
         click.echo("\n".join([run_summary(problem, result, len(found)), *report]), err=err)
@@ -141,13 +149,8 @@ def _value(word: str) -> Any:
     return {"none": None, "true": True, "false": False}.get(word.strip().lower(), word.strip())
 
 
-def _is_planners(problem: Problem) -> bool:
-    """Whoever gives names or a current layout wants a layout back."""
-    return bool(problem.facility_names or problem.location_names) or problem.current is not None
-
-
 def _deliver(
-    problem: Problem,
+    plans: Plans,
     found: Result,
     result: Result,
     pick: Pick | None,
@@ -160,7 +163,7 @@ def _deliver(
 
     The pick is made from all that was `found`, so thinning the `result` never worsens it.
     """
-    written, shown, failures = [], [], []
+    problem, written, shown, failures = plans.problem, [], [], []
 
     @contextlib.contextmanager
     def attempt() -> Iterator[None]:
@@ -169,19 +172,28 @@ def _deliver(
         except (OSError, ValueError, MemoryError) as error:
             failures.append(describe(error))
 
-    for path in outputs:
-        with attempt():
-            written.append(results.save(result, path, facts))
+    solution, options = None, None
     if pick is not None:
         with attempt():
             solution = pick.choose(found)
+        options = plans.options(found, pick, solution)
+    for path in outputs:
+        with attempt():
+            if not is_page(path):
+                sheets = plans.option_sheets(path, options)
+                written.append(results.save(result, path, facts, sheets))
+            elif options is not None:
+                written.append(save_page(options, path))
+    if pick is not None and solution is not None:
+        with attempt():
             title = pick.title if len(found) > 1 else "Layout"
-            shown = ["", layout_summary(problem, result, solution, title)]
+            shown = ["", layout_summary(problem, result, solution, title, bool(plans.paths))]
             if problem.n_facilities > _MOST_SHOWN:
                 shown[1:] = [shown[1].partition("\n")[0], _TOO_LONG]
             if layout is not None:
-                written.append(results.save_layout(solution, layout))
-    elif len(result) == 1 and problem.n_facilities <= _MOST_SHOWN:
+                sheets = plans.layout_sheets(layout, options)
+                written.append(results.save_layout(solution, layout, sheets))
+    elif pick is None and len(result) == 1 and problem.n_facilities <= _MOST_SHOWN:
         shown = [f"Each facility's location, from 0: {' '.join(map(str, result.permutations[0]))}"]
     if plot is not None:
         with attempt():

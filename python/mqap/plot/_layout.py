@@ -66,7 +66,7 @@ def _places(ax: Axes, problem: Problem, objective: int) -> Floats:
     if problem.coordinates is None:
         _without_scale(ax, "positions estimated from the distances")
         distances = problem.distances
-        return _embedding(distances[objective] if distances.ndim == 3 else distances)
+        return embedding(distances[objective] if distances.ndim == 3 else distances)
     places = np.zeros((problem.n_locations, 3))
     places[:, : problem.coordinates.shape[1]] = problem.coordinates
     plan, height = places[:, :2], places[:, 2]
@@ -93,7 +93,7 @@ def _without_scale(ax: Axes, note: str) -> None:
     ax.spines[["left", "bottom"]].set_visible(False)
 
 
-def _embedding(distances: NDArray[Any]) -> Floats:
+def embedding(distances: NDArray[Any]) -> Floats:
     """Classical multidimensional scaling into the plane."""
     squares = (distances / 2 + distances.T / 2) ** 2
     np.fill_diagonal(squares, 0)

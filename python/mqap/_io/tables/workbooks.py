@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from mqap._io.numbers import quoted
+from mqap._io.results import LAYOUT_SHEET, SAVINGS_SHEET
 from mqap._io.tables.account import gist
 from mqap._io.tables.grid import Grid, check_size
 from mqap._io.tables.lists import find_list
@@ -76,6 +77,8 @@ def one_table(book: Workbook, given: Selection, path: str | None, one_column: bo
     stated = selection.sheet is not None
     if not stated:
         titles = book.titles
+        if titles[:2] == [LAYOUT_SHEET, SAVINGS_SHEET]:  # As --layout writes it.
+            titles = titles[:1]
         if len(titles) > 1:
             others = {title: _unread(book, title) for title in titles}
             titles = [title for title in titles if key(title) != "notes" and len(others[title])]
