@@ -3,12 +3,10 @@
 Usage: python benchmarks/plan_picture.py
 """
 
-import io
 import shutil
 import tempfile
 from pathlib import Path
 
-from PIL import Image
 from playwright.sync_api import sync_playwright
 
 import mqap
@@ -27,8 +25,7 @@ def main() -> None:
         page.goto(path.as_uri())
         card = page.locator("#choice").bounding_box()
         top = {"x": 0, "y": 0, "width": 1440, "height": card["y"] + card["height"] + 10}
-        picture = Image.open(io.BytesIO(page.screenshot(clip=top, full_page=True)))
-    picture.quantize(256, Image.Quantize.FASTOCTREE).save(ROOT / "docs" / "plan.png", optimize=True)
+        page.screenshot(path=ROOT / "docs" / "plan.png", clip=top, full_page=True)
 
 
 if __name__ == "__main__":

@@ -13,6 +13,7 @@ from mqap._model.choose import objective_index
 from mqap._model.points import Floats
 from mqap._model.problem import Problem
 from mqap._model.problem_input import NOWHERE
+from mqap._support.embedding import embedding
 from mqap._support.sparse import Triples, canonical
 from mqap.plot._axes import AS_TEXT, GREY, axes, objective_names
 
@@ -91,16 +92,6 @@ def _places(ax: Axes, problem: Problem, objective: int) -> Floats:
 def _without_scale(ax: Axes, note: str) -> None:
     ax.set(xticks=[], yticks=[], xlabel=note)
     ax.spines[["left", "bottom"]].set_visible(False)
-
-
-def embedding(distances: NDArray[Any]) -> Floats:
-    """Classical multidimensional scaling into the plane."""
-    squares = (distances / 2 + distances.T / 2) ** 2
-    np.fill_diagonal(squares, 0)
-    centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
-    values, vectors = np.linalg.eigh(-centred / 2)
-    leading = (vectors * np.sqrt(np.maximum(values, 0)))[:, :-3:-1]
-    return np.pad(leading, [(0, 0), (0, 2 - leading.shape[1])])
 
 
 def _draw_flows(ax: Axes, positions: Floats, flow: Triples, count: int) -> int:

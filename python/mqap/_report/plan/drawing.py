@@ -9,8 +9,8 @@ from mqap._model.points import Floats
 from mqap._model.problem import Problem
 from mqap._report.plan.geometry import rectangles, squared_up, with_landings
 from mqap._report.plan.options import Options
+from mqap._support.embedding import embedding
 from mqap._support.sparse import Triples, canonical
-from mqap.plot._layout import embedding
 
 MOST_PAIRS = 40
 _MOST_STOREYS = 12

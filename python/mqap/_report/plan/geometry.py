@@ -97,7 +97,7 @@ def _separated(centres: Floats, sizes: Floats, others: NDArray[np.bool_]) -> Flo
         for inner in range(10):
             offsets = centres[a] - centres[b]
             overlaps = 1 - np.abs(offsets) / needed
-            clash = (overlaps > 0).all(axis=1)
+            clash = overlaps.min(axis=1) > 0
             if not clash.any() and inner == 0:
                 return centres
             along = np.eye(2)[overlaps.argmin(axis=1)] * clash[:, None]

@@ -122,9 +122,10 @@ function drawMarkers() {
     entries.map(([kind, { name }]) =>
       legendItem(marker(kind, [13, 8], 0.65), kind === "suggested" ? "Suggested" : name)
     ),
-    state.within.length < options.length && legendItem(
+    // On screen it is always there, or the sliders would jump as they are dragged.
+    (state.printing ? state.within.length < options.length : options.length > 1) && legendItem(
       svg("path", { class: "dots outside", "stroke-width": 7, d: "M13 8h.01" }),
-      "Outside the limits",
+      "Outside limits",
     ),
     axes.shade && shadeLegend(axes.shade),
   );

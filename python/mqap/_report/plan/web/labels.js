@@ -38,12 +38,28 @@ function wrapped(text, width) {
   return lines.filter(Boolean);
 }
 
+/** A line that is too wide, as even parts that end in hyphens. */
+function hyphenated(line, width) {
+  if (textWidth(line) <= width) return [line];
+  const letters = line.match(/\P{M}\p{M}*/gu) ?? [];
+  const length = Math.ceil(letters.length / Math.ceil(textWidth(line) / (0.9 * width - 0.4)));
+  if (!(length >= 3)) return [line];
+  const parts = [];
+  while (letters.length) {
+    parts.push(letters.splice(0, length).join("") + (letters.length ? "-" : ""));
+  }
+  return parts;
+}
+
 /** The largest size at which a text fits whole, or else as much of it as fits at the smallest. */
-export function fitted(text, width, height, largest) {
-  for (let size = largest; size >= SMALLEST; size -= size > 10 ? 1 : 0.5) {
-    const lines = wrapped(text, width / size);
-    const isNarrow = lines.every((line) => textWidth(line) * size <= width);
-    if (isNarrow && lines.length * size * LINE <= height) return { lines, size, isWhole: true };
+export function fitted(text, width, height, largest, mayHyphenate = false) {
+  for (const breaksWords of mayHyphenate ? [false, true] : [false]) {
+    for (let size = largest; size >= SMALLEST; size -= size > 10 ? 1 : 0.5) {
+      const words = wrapped(text, width / size);
+      const lines = breaksWords ? words.flatMap((line) => hyphenated(line, width / size)) : words;
+      const isNarrow = lines.every((line) => textWidth(line) * size <= width);
+      if (isNarrow && lines.length * size * LINE <= height) return { lines, size, isWhole: true };
+    }
   }
   const most = Math.floor(height / (SMALLEST * LINE));
   const lines = most > 0 ? wrapped(text, width / SMALLEST) : [];

@@ -9,7 +9,8 @@ import { state, update, watch, watchAtLeisure } from "./state.js";
 const MARGIN = 12;
 const FLOOR_GAP = 14;
 const FLOOR_TITLE = building.floors.length > 1 ? 22 : 0;
-const PRINT_FRAME = { width: 700, height: 350 };
+// A large building takes the whole first sheet; a small one leaves space for the moves.
+const PRINT_FRAME = { width: 700, height: building.rooms.length > 36 ? 620 : 350 };
 const MOST_ZOOM = 64;
 const MANY_MOVES = 24;
 const flowCount = clamp(Math.round(facilities.length * 0.7), 6, 24);
@@ -103,9 +104,11 @@ function nameLabel(facility, cell, kind, origin, largest) {
   const [level, upright] = [[across, down], [down, across]].map(([width, height], isTurned) => {
     const isWorthTrying = !isTurned || down > 1.5 * across;
     return isWorthTrying &&
-      { width, height, name: fitted(facilities[facility], width, height, largest) };
+      { width, height, name: fitted(facilities[facility], width, height, largest, true) };
   });
-  const isTurned = upright && (!level.name.isWhole || upright.name.size > 1.25 * level.name.size);
+  const isTurned = upright &&
+    (!level.name.isWhole || level.name.lines.length > upright.name.lines.length + 1 ||
+      upright.name.size > 1.25 * level.name.size);
   const { width, height, name } = isTurned ? upright : level;
   const spareHeight = Math.min(height - textHeight(name), 13);
   const note = origin && fitted(origin, width, spareHeight, Math.min(name.size, 11));
@@ -181,11 +184,13 @@ function pairLines(cells, frame) {
     const { path } = arc(cells[first], cells[second], bend, frame);
     return svg("path", { class: kind, d: path, "data-of": `${first} ${second}`, ...more });
   };
-  const heaviest = objectives[state.flows]?.near.slice(0, flowCount) ?? [];
+  const heaviest = objectives[state.flows]?.near ?? [];
   const thickest = clamp(Math.min(...cells.filter(Boolean).map((cell) => cell.height)) / 6, 5, 11);
   const width = (pair) => ({ "stroke-width": 1.5 + (thickest - 1.5) * (pair[2] / heaviest[0][2]) });
   return [
-    heaviest.map((pair) => line("flow", pair, 0.12, width(pair))),
+    heaviest.map((pair, rank) =>
+      line(rank < flowCount ? "flow" : "flow minor", pair, 0.12, width(pair))
+    ),
     state.withApart && apartPairs.map((pair) => line("apart", pair, -0.1)),
     state.withApart && nearRules.map((rule) => line("together", rule.pair, -0.1)),
   ];
@@ -265,8 +270,8 @@ function drawLayout(layout, before, withArrows, frame) {
       ),
     ]),
     shapes,
-    building.stairs.map((stairs) => drawStairs(stairs, frame.place(stairs))),
     svg("g", { class: "lines" }, pairLines(cellOf, frame), arrows.map(([shaft]) => shaft)),
+    building.stairs.map((stairs) => drawStairs(stairs, frame.place(stairs))),
     plates,
     svg("g", { class: "lines" }, arrows.map(([, head]) => head)),
     svg("g", { class: "labels" }, labels),
