@@ -11,6 +11,7 @@ import tracemalloc
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from scipy import sparse
 from scipy.spatial.distance import cdist
 
@@ -211,3 +212,31 @@ def test_scipy_is_not_needed():
         "print(mqap.Problem.from_coordinates([0, 5], [[0, 2], [0, 0]]).evaluate([1, 0]))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "[10]"
+
+
+def test_a_large_problem_is_solved_stored_and_drawn_without_a_full_matrix(tmp_path):
+    problem = chain(name="chain")
+    tracemalloc.start()
+    try:
+        result = mqap.solve(problem, evaluations=10**5, seed=1, start=problem.current)
+        result.save(tmp_path / "result.json")
+        assert mqap.Result.load(tmp_path / "result.json") == result
+        ax = mqap.plot.layout(problem, result.knee(), Figure().subplots())
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert peak < N * N / 10
+    assert len(ax.collections[1].get_offsets()) == N - 1
+    assert np.array_equal(problem.evaluate(result.permutations), result.objectives)
+    assert mqap.weakly_dominates(result, problem.evaluate(problem.current))
+    assert not result.permutations[:, 0].any()
+
+    mqap.Experiment([problem], ["Hybrid"], [1], evaluations=10**5).run(tmp_path / "study")
+    study = mqap.Study.load(tmp_path / "study")
+    assert len(study) == 1 and study.problems["chain"] == problem
+
+
+@pytest.mark.parametrize("algorithm", ["TabuSearch", "Exhaustive"])
+def test_algorithms_that_need_full_tables_say_so(algorithm):
+    with pytest.raises(ValueError, match="at most 4096 locations"):
+        mqap.solve(chain(), algorithm)

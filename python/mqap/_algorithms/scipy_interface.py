@@ -26,8 +26,9 @@ _METHOD_OPTIONS = {
 }
 _MOST_ENUMERATED = 8
 # scipy answers small problems in milliseconds, and is called in loops. Up to this many nodes,
-# the default budget is therefore about 1,000 neighbourhoods a node, which is less than solve's.
-_MOST_ON_A_SMALL_BUDGET, _EVALUATIONS_PER_CUBE = 100, 500
+# the default budget is therefore about 1,000 neighbourhoods a node. It is capped, since an
+# evaluation takes much longer in annealing than in a table.
+_MOST_ON_A_SMALL_BUDGET, _EVALUATIONS_PER_CUBE, _MOST_EVALUATIONS = 100, 500, 50_000_000
 
 
 class _Answer(dict[str, Any]):
@@ -214,7 +215,8 @@ class _Matching:
             results = [solve(problem, "Exhaustive", seed=seed)]
         else:
             if not budget and self.size <= _MOST_ON_A_SMALL_BUDGET:
-                budget = {"evaluations": _EVALUATIONS_PER_CUBE * self.size**3}
+                evaluations = min(_EVALUATIONS_PER_CUBE * self.size**3, _MOST_EVALUATIONS)
+                budget = {"evaluations": evaluations}
             rows = [turned(start) for start in starts]
             results = [solve(problem, seed=seed, threads=threads, start=rows, **budget)]
             if to_local_optimum:
