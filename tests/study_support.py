@@ -4,9 +4,10 @@ import os
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import numpy as np
 import psutil
 
 import mqap
@@ -112,3 +113,21 @@ def python(*arguments, **options):
             yield process
         finally:
             process.kill()
+
+
+class Fragile:
+    """Costs of permutations. In a worker's process it obeys the files in `orders` first."""
+
+    def __init__(self, orders):
+        self.orders, self.driver = Path(orders), os.getpid()
+
+    def __call__(self, rows):
+        if os.getpid() != self.driver:
+            with suppress(FileNotFoundError):
+                (self.orders / "die once").unlink()
+                os._exit(7)
+            if (self.orders / "die").exists():
+                os._exit(7)
+            if (self.orders / "raise").exists():
+                raise KeyError("told to fail")
+        return rows @ np.random.default_rng(0).integers(0, 99, (rows.shape[1], 2))

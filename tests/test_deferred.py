@@ -7,8 +7,8 @@ import pickle
 import pytest
 
 import mqap
-from mqap._algorithms import solve
-from mqap._algorithms.solve import _ResultOnDemand
+from mqap._algorithms import call
+from mqap._algorithms.call import ResultOnDemand
 from samples import random_problem, rows
 
 
@@ -22,7 +22,7 @@ def test_an_interrupted_run_builds_its_result_once_and_only_when_it_is_used(monk
     def interrupt(_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(solve, "Trace", trace)
+    monkeypatch.setattr(call, "Trace", trace)
     with pytest.raises(KeyboardInterrupt) as caught:
         mqap.solve(problem, "SPLS", evaluations=1e18, progress=interrupt)
     result = caught.value.result
@@ -51,5 +51,5 @@ def test_an_interrupted_run_builds_its_result_once_and_only_when_it_is_used(monk
 )
 def test_any_first_use_finds_the_whole_result(use):
     plain = mqap.solve(random_problem(), evaluations=1e4, seed=1, threads=2)
-    assert use(_ResultOnDemand(lambda: plain)) == use(plain)
-    assert plain == _ResultOnDemand(lambda: plain)
+    assert use(ResultOnDemand(lambda: plain)) == use(plain)
+    assert plain == ResultOnDemand(lambda: plain)

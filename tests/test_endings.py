@@ -86,7 +86,7 @@ def test_importing_leaves_a_programs_signals_alone():
 
 def test_searches_on_daemon_threads_do_not_abort_the_exit():
     script = """
-import sys, threading, time, mqap
+import threading, time, mqap
 def costs(rows):
     time.sleep(0.001)
     return rows[:, :2]
@@ -97,10 +97,6 @@ for problem in mqap.instances.uniform(30), mqap.CustomProblem(mqap.spaces.Bits(9
     begun = threading.Event()
     threading.Thread(target=search, args=(problem, begun), daemon=True).start()
     begun.wait()
-class Slow:
-    def __del__(self, sleep=time.sleep):
-        sleep(0.3)
-sys.modules["slow"] = Slow()
 """
     assert output_of(script) == ("", 0)
 

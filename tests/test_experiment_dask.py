@@ -12,6 +12,7 @@ from click.testing import CliRunner
 import mqap
 from mqap.cli import main
 from study_support import (
+    Fragile,
     all_results,
     python,
     run_files,
@@ -134,6 +135,48 @@ def test_a_worker_killed_midway_loses_nothing(cluster, tmp_path, expected):
         (tmp_path / "4").unlink()
         study = running.result(timeout=60)
     assert (study.failures, all_results(study)) == ((), expected)
+
+
+@pytest.fixture
+def short_rounds(monkeypatch):
+    monkeypatch.setattr("mqap._algorithms.rounds.driver._FIRST_WORK", 2_000_000)
+    monkeypatch.setattr("mqap._algorithms.rounds.driver._FIRST_EVALUATIONS", 500)
+
+
+def test_one_search_gives_the_local_result(cluster, tmp_path, short_rounds, monkeypatch):
+    cluster.ready(2)
+    carried, submit = [], cluster.client.submit
+
+    def spy(function, *arguments, **options):
+        if function.__name__ == "mqap_run":
+            carried.append(options["workers"][0] if arguments[1] is not None else None)
+        return submit(function, *arguments, **options)
+
+    monkeypatch.setattr(cluster.client, "submit", spy)
+    problem, options = mqap.instances.uniform(25), {"evaluations": 4e6, "seed": 1}
+    found = mqap.solve(problem, executor=cluster.client, checkpoint=tmp_path / "run", **options)
+    assert found == mqap.solve(problem, workers=2, **options)
+    assert len(carried) > 6
+    assert sorted(filter(None, carried)) == sorted(cluster.client.nthreads())
+
+
+def test_one_search_outlives_a_worker(cluster, tmp_path, short_rounds):
+    cluster.ready(2)
+    problem = mqap.CustomProblem(mqap.spaces.Permutations(15), Fragile(tmp_path), 2, version="1")
+    options = {"evaluations": 9000, "seed": 1, "workers": 3}
+    expected = mqap.solve(problem, **options)
+    (tmp_path / "die once").touch()
+    assert mqap.solve(problem, executor=cluster.client, **options) == expected
+    assert not (tmp_path / "die once").exists()
+    wait_until(lambda: sum(worker.poll() is None for worker in cluster.workers.values()) == 1)
+
+
+def test_the_solve_command_takes_a_scheduler(cluster):
+    line = f"solve KC10-2fl-1uni --evaluations 1e5 --workers 3 --scheduler {cluster.address}"
+    cluster.scale(1)
+    with distributed.get_task_stream(cluster.client) as tasks:
+        assert CliRunner().invoke(main, line.split()).exit_code == 0
+    assert sum("mqap_run" in task["key"] for task in tasks.data) == 3
 
 
 def test_losing_the_scheduler_is_one_clear_error(cluster, tmp_path):

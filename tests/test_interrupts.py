@@ -7,7 +7,7 @@ import threading
 import pytest
 
 import mqap
-from mqap._algorithms import solve
+from mqap._algorithms import call
 from samples import random_problem, rows
 
 ENDLESS = """
@@ -91,7 +91,7 @@ def test_twice_while_the_result_is_being_built(monkeypatch):
         return mqap.Trace(**arrays)
 
     problem = random_problem()
-    monkeypatch.setattr(solve, "Trace", trace)
+    monkeypatch.setattr(call, "Trace", trace)
     with pytest.raises(KeyboardInterrupt) as caught:
         mqap.solve(problem, "SPLS", restarts=5)
     assert caught.value.result.restarts == 5
@@ -102,7 +102,7 @@ def test_before_the_search_begins(monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(solve, "observer", interrupt)
+    monkeypatch.setattr(call, "observer", interrupt)
     with pytest.raises(KeyboardInterrupt) as caught:
         mqap.solve(random_problem(), restarts=1)
     assert caught.value.result is None

@@ -239,7 +239,9 @@ def test_importing_loads_no_heavy_package():
 def slow_set_up(monkeypatch):
     """By the clock that `solve` reads, 1,000 seconds pass before the search begins."""
     clock = itertools.chain([0.0], itertools.repeat(1000.0))
-    monkeypatch.setattr("mqap._algorithms.solve.time", SimpleNamespace(perf_counter=clock.__next__))
+    time = SimpleNamespace(perf_counter=clock.__next__)
+    for module in ("solve", "call"):
+        monkeypatch.setattr(f"mqap._algorithms.{module}.time", time)
 
 
 def test_set_up_counts_against_the_seconds(slow_set_up):

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from mqap import _core
 from mqap._model.building import Rule, describe
 from mqap._model.custom_problem import InfeasibleError
 from mqap._model.problem import Problem
@@ -12,8 +11,7 @@ _NARROWING_WORK = 8_000_000_000  # Shared by the attempts to do without each rul
 _MOST_SHOWN = 12
 
 
-def explain(problem: Problem, search: _core.Search) -> InfeasibleError:
-    evaluations, _, stop_reason, _ = search.summary()
+def explain(problem: Problem, evaluations: int, stop_reason: str) -> InfeasibleError:
     if stop_reason == "complete" or problem._native.is_impossible(_PROOF_WORK):
         return InfeasibleError(f"no layout obeys every rule. {_clash(problem)}")
     found = f"no layout that obeys every rule was found in {evaluations:,} evaluations"

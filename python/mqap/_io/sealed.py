@@ -16,6 +16,7 @@ class DamagedFileError(ValueError):
 
     def __init__(self, path: Path, reason: str) -> None:
         super().__init__(f"{path} is damaged: {reason}")
+        self.reason = reason
 
 
 def _dump(data: object) -> bytes:

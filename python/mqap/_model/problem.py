@@ -18,7 +18,7 @@ from mqap._model.places import Places, earlier_in_room, negated
 from mqap._model.problem_facts import Facts, metric_facts, pin_facts
 from mqap._model.problem_frames import check_labels
 from mqap._model.problem_terms import Coordinates, Matrices, Restrictions, Terms, require_dense
-from mqap._support import checks
+from mqap._support import checks, memory
 from mqap._support.arrays import assignments, finite_array
 from mqap._support.doubts import InputWarning
 from mqap._support.extras import require
@@ -29,6 +29,7 @@ Layout = ArrayLike | Mapping[Any, Any] | checked.HasLayout
 Maximised = bool | int | str | Iterable[int | str] | None
 
 _OPTIONAL = ("maximize", *KEYWORDS)  # Stored only where they are given.
+_DELTA_BYTES = 100  # For each delta, with the core's tables and a copy of the problem.
 
 
 class PrecisionWarning(UserWarning):
@@ -392,6 +393,7 @@ class Problem:
         k = self.n_facilities
         require_dense("deltas", (k, k), "use evaluate")
         assignment = self._layout(permutation, "permutation")
+        memory.require(_DELTA_BYTES * self.n_objectives * k * k, "the table of deltas")
         native = self._native
         # Spare locations play no part, but the core would table them.
         if k < self.n_locations or self.maximize or self.holds is not None:

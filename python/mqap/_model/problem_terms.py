@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import starmap
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,8 +19,9 @@ from mqap import _core
 from mqap._model import problem_input as checked
 from mqap._model.places import Places, negated
 from mqap._model.problem_input import MAX_DENSE_LOCATIONS
-from mqap._support import checks
+from mqap._support import checks, memory
 from mqap._support.arrays import BLOCK, exact_array, finite_array, holds_integers
+from mqap._support.aside import LONG_ENTRIES, Aside
 from mqap._support.frozen import seal, sealed_copy
 from mqap._support.sparse import Triples, canonical, densified, is_sparse
 
@@ -69,6 +70,15 @@ def require_dense(what: str, shape: tuple[int, int], advice: str) -> None:
         )
 
 
+class Entries(NamedTuple):
+    """How many numbers of each kind the core holds, for so many places."""
+
+    places: int
+    flows: int
+    linear: int
+    distances: int
+
+
 class Terms(ABC):
     """The distances, flows and linear costs of m objectives, k facilities and n locations."""
 
@@ -90,13 +100,30 @@ class Terms(ABC):
         self.is_integer = self._is_whole()
         if self.is_integer:
             try:
-                return self._build(np.int64, restrictions, names)
+                return self._build_guarded(np.int64, restrictions, names)
             except ValueError:
                 # Whole floats whose exact costs overflow are still good real input.
                 if self._given_as_integers:
                     raise
         self.is_integer = False
-        return self._build(np.float64, restrictions, names)
+        return self._build_guarded(np.float64, restrictions, names)
+
+    def _build_guarded(self, dtype: type, *arguments: Any) -> _core.Problem:
+        """The core would neither survive a lack of memory, nor notice Ctrl-C."""
+        _, flows, linear, distances = self.entries()
+        if flows + linear + distances < LONG_ENTRIES:
+            return self._build(dtype, *arguments)
+        # Real numbers are held twice: as they are, and as scaled integers.
+        size = (22 * (flows + linear) + 18 * distances) * (1 if dtype is np.int64 else 2)
+        memory.require(size + memory.THREAD_BYTES, "building this problem")
+        return Aside(lambda: self._build(dtype, *arguments)).result()
+
+    @abstractmethod
+    def entries(self) -> Entries: ...
+
+    @abstractmethod
+    def delta_bound(self) -> float:
+        """Roughly, but not below, the most that an exchange changes a cost."""
 
     @abstractmethod
     def arguments(self) -> dict[str, Any]:
@@ -166,6 +193,15 @@ class Terms(ABC):
         return digest.hexdigest()
 
 
+def _largest(values: NDArray[Any]) -> float:
+    return max(float(values.max(initial=0)), -float(values.min(initial=0)))
+
+
+def _values(matrices: Iterable[Matrix | None]) -> list[NDArray[Any]]:
+    given = (matrix for matrix in matrices if matrix is not None)
+    return [matrix.values if isinstance(matrix, Triples) else matrix for matrix in given]
+
+
 class Matrices(Terms):
     def __init__(self, distances: Any, flows: Any, linear: Any, shared: bool = False) -> None:
         self.m, self.k, self.n = m, k, n = checked.dimensions(distances, flows, shared)
@@ -195,6 +231,15 @@ class Matrices(Terms):
 
     def checksum(self, restrictions: Restrictions) -> str:
         return self._matrix_checksum(self.distances.shape, self._arrays().values(), restrictions)
+
+    def entries(self) -> Entries:
+        n = self.n if self._places.rooms is None else len(self._places.rooms)
+        layers = self.distances.size // self.n**2
+        return Entries(n, self.flows.size, self.has_linear * self.m * self.k * n, layers * n * n)
+
+    def delta_bound(self) -> float:
+        quadratic = 8 * self.k * _largest(self.flows) * _largest(self.distances)
+        return quadratic + (0 if self.linear is None else 4 * _largest(self.linear))
 
     def _arrays(self) -> dict[str, NDArray[Any]]:
         return {key: array for key, array in self.arguments().items() if array is not None}
@@ -305,8 +350,7 @@ class Coordinates(Terms):
             return np.asarray(self.xy - self.xy.min(axis=0))
 
     def _is_whole(self) -> bool:
-        matrices = (matrix for matrix in (*self._flows, *self._linear) if matrix is not None)
-        values = [each.values if isinstance(each, Triples) else each for each in matrices]
+        values = _values([*self._flows, *self._linear])
         return self._metric != "euclidean" and all(map(holds_integers, [self._offsets(), *values]))
 
     def _build(
@@ -330,6 +374,15 @@ class Coordinates(Terms):
             restrictions.mask,
             names,
         )
+
+    def entries(self) -> Entries:
+        flows, linear = (sum(map(np.size, _values(each))) for each in (self._flows, self._linear))
+        return Entries(self.n, flows, linear, 0)
+
+    def delta_bound(self) -> float:
+        rows = (min(self.k, flow.size) * _largest(flow) for flow in _values(self._flows))
+        quadratic = 8 * max(rows) * float(self._offsets().max(axis=0).sum())
+        return quadratic + 4 * max(map(_largest, _values(self._linear)), default=0)
 
     def _convert(self, dtype: type) -> None:
         def converted(matrix: Any) -> Any:

@@ -25,7 +25,7 @@ def _is_record(path: Path) -> bool:
     return head.startswith(_RECORD) and b'"format":"mqap-' in head
 
 
-def check_outside_studies(path: PathLike) -> None:
+def check_outside_studies(path: PathLike, is_checkpoint: bool = False) -> None:
     """Refuse an output that is a record of any study, or lies where a study keeps them."""
     real = Path(os.path.realpath(expanded(path)))
     reserved = (
@@ -34,7 +34,12 @@ def check_outside_studies(path: PathLike) -> None:
         if _is_record(StudyPaths(place.parent).manifest)
         for name in _OWN_NAMES
     )
-    if _is_record(expanded(path)) or any(reserved):
+    holds_search = b'"format":"mqap-checkpoint"' in _head(real)
+    if holds_search and not is_checkpoint:
+        raise ValueError(
+            f"{path} is the checkpoint of a search; choose another name for the output"
+        )
+    if (_is_record(expanded(path)) and not holds_search) or any(reserved):
         raise ValueError(f"{path} belongs to a study; choose another name for the output")
 
 

@@ -39,9 +39,7 @@ def _one_line(message: object) -> str:
 
 
 def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
-    with contextlib.suppress(
-        OSError
-    ):  # The terminal may be gone before the front is saved.
+    with contextlib.suppress(OSError):  # The terminal may be gone before the front is saved.
         click.echo(f"Warning: {_one_line(message)}", err=True)
 
 

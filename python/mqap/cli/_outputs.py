@@ -14,7 +14,9 @@ from mqap._study.protection import check_outside_studies
 from mqap._support.extras import require
 
 
-def check_distinct(outputs: Iterable[PathLike], inputs: Iterable[object]) -> None:
+def check_distinct(
+    outputs: Iterable[PathLike], inputs: Iterable[object], checkpoint: str | None = None
+) -> None:
     """No output may replace another, a file that the problem is read from, or a study's."""
     taken: dict[PathLike, str] = dict.fromkeys(_files(inputs), "an input of the problem")
     for path in outputs:
@@ -22,7 +24,7 @@ def check_distinct(outputs: Iterable[PathLike], inputs: Iterable[object]) -> Non
             if same_file(path, other):
                 alias = f" (as {other})" * (os.fspath(other) != os.fspath(path))
                 raise ValueError(f"{path} is {role}{alias}; choose another name for the output")
-        check_outside_studies(path)
+        check_outside_studies(path, is_checkpoint=path == checkpoint)
         taken[path] = "given as an output twice"
 
 

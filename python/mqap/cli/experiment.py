@@ -1,7 +1,6 @@
 """`mqap experiment`."""
 
 from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
 from itertools import product
 from pathlib import Path
 from typing import Any, TypeVar
@@ -14,7 +13,7 @@ from mqap._study.experiment import Experiment
 from mqap._study.paths import file_name
 from mqap._study.protection import check_outside_studies
 from mqap._study.study import Study
-from mqap._support.extras import require
+from mqap.cli._cluster import connect
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 
@@ -33,19 +32,6 @@ def executor_options(command: _Command) -> _Command:
     return workers(scheduler(command))
 
 
-def _connect(scheduler: str | None) -> AbstractContextManager[Any]:
-    if scheduler is None:
-        return nullcontext()
-    if not scheduler.strip():
-        raise ValueError("--scheduler needs an address, such as tcp://HOST:8786")
-    distributed = require("distributed", "dask")
-    try:
-        client: AbstractContextManager[Any] = distributed.Client(scheduler, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise ConnectionError(f"cannot reach a Dask scheduler at {scheduler}: {error}") from error
-    return client
-
-
 def run_experiment(
     experiment: Experiment,
     directory: Path,
@@ -55,7 +41,7 @@ def run_experiment(
     mix_versions: bool = False,
 ) -> Study:
     """Run an experiment where the options of `executor_options` say."""
-    with _connect(scheduler) as client:
+    with connect(scheduler) as client:
         try:
             return experiment.run(
                 directory, client, workers=workers, progress=None, mix_versions=mix_versions

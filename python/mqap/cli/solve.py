@@ -16,13 +16,14 @@ from mqap._io.solutions import read_solutions
 from mqap._model.result import Result
 from mqap._report.plan import is_page
 from mqap.cli import _outputs, describe
+from mqap.cli._cluster import connect
 from mqap.cli._interrupts import Guard
 from mqap.cli._picking import KNEE, Pick, parse_pick
 from mqap.cli._plans import Plans, check_output, is_planners, save_page
 from mqap.cli._summary import layout_summary, run_summary
 from mqap.cli.tables import load_problem, problem_options, stated_options
 
-_SEARCH_OPTIONS = ("evaluations", "restarts", "seconds", "seed", "threads", "max_points")
+_SEARCH_OPTIONS = ("evaluations", "restarts", "seconds", "seed", "threads", "max_points", "workers")
 _MOST_SHOWN = 4096
 _TOO_LONG = "  It is too long to show; --layout writes it to a file."
 
@@ -43,6 +44,9 @@ def count(word: str) -> float:
 @click.option("--seconds", type=float, help="Stop after this time.")
 @click.option("--seed", type=int, help="Drawn and printed if not given.")
 @click.option("--threads", type=int, default=1, help="For Hybrid and TabuSearch; 1 by default.")
+@click.option("--checkpoint", metavar="FILE", help="Keep the search there, and resume from it.")
+@click.option("--workers", type=click.IntRange(1), metavar="N", help="Searches that share a front.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run them on this Dask scheduler.")
 @click.option("--max-points", type=count, help="Bound the front's size during the search.")
 @click.option("--start", multiple=True, metavar="FILE", help="Solutions to improve on.")
 @click.option(
@@ -71,6 +75,8 @@ def command(
     thin: int | None,
     layout: str | None,
     unit: Sequence[str],
+    checkpoint: str | None,
+    scheduler: str | None,
     quiet: bool,
     **options: Any,
 ) -> None:
@@ -83,8 +89,8 @@ def command(
     search = {key: options.pop(key) for key in _SEARCH_OPTIONS}
     picking = [options.pop(key) for key in ("knee", "weights", "best", "cap")]
     chosen = from_name(algorithm, **_parameters(param))
-    written = [*output, *filter(None, (plot, layout))]
-    _outputs.check_distinct(written, options.values())
+    written = [*output, *filter(None, (plot, layout, checkpoint))]
+    _outputs.check_distinct(written, options.values(), checkpoint)
     err = any(map(is_standard_output, written))  # The summary must not run into a result.
     for path in output:
         check_output(path)
@@ -110,7 +116,9 @@ def command(
     facts = stated_options(options)
     progress = sys.stderr is not None and sys.stderr.isatty() and not quiet
 
-    guard = click.get_current_context().ensure_object(Guard)
+    context = click.get_current_context()
+    search |= {"checkpoint": checkpoint, "executor": context.with_resource(connect(scheduler))}
+    guard = context.ensure_object(Guard)
     try:
         found = solve(problem, chosen, start=starts or None, progress=progress, **search)
         guard.searching = False
