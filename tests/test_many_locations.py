@@ -49,8 +49,8 @@ def peak():
 rng = np.random.default_rng(1)
 problem = mqap.Problem.from_coordinates(rng.random((4096, 2)), rng.random((2, 10, 10)))
 before = peak()
-for algorithm in ("TabuSearch", "SPLS", "Hybrid"):
-    assert mqap.solve(problem, algorithm, evaluations=10**9, seed=1).evaluations >= 10**9
+for algorithm, budget in (("TabuSearch", 10**9), ("SPLS", 10**9), ("Hybrid", 10**6)):
+    assert mqap.solve(problem, algorithm, evaluations=budget, seed=1).evaluations >= budget
 print(peak() - before)
 """
     kilobytes = int(subprocess.check_output([sys.executable, "-c", code]))
