@@ -5,6 +5,7 @@ use super::front::Front;
 use crate::algorithms::custom::Worker;
 use crate::archive::{Archive, Id};
 use crate::neighbourhood::custom::{Batch, Kind, Move};
+use crate::problem::holders;
 use crate::restart::Space;
 use crate::rng::Rng;
 
@@ -91,7 +92,7 @@ fn cross_bits(batch: &mut Batch, parent: &[u16], mate: &[u16], children: usize, 
     }
 }
 
-/// Half of the children make a move of any kind. The others put a stretch into the mate's order.
+/// Some children make a move of any kind. The others put a stretch into the mate's order.
 fn cross_orders(
     batch: &mut Batch,
     kind: Kind,
@@ -100,8 +101,10 @@ fn cross_orders(
     rng: &mut Rng,
 ) {
     let length = parent.len();
+    // A tour is the same from any city on, so the order of two items means little in it.
+    let crossed = children / if kind == Kind::Reverse { 8 } else { 2 };
     batch.set_origin(parent);
-    for _ in 0..children / 2 {
+    for _ in crossed..children {
         match rng.below(4) {
             0 => batch.push_moves([Kind::Exchange.random(length, rng)]),
             1 => batch.push_moves([Kind::Insert.random(length, rng)]),
@@ -109,15 +112,15 @@ fn cross_orders(
             _ => batch.push_moves(shift_block(length, 3, rng)),
         }
     }
-    let mut places = vec![0; length];
-    (0..length).for_each(|at| places[usize::from(parent[at])] = at);
+    let holders = holders(parent);
+    let places = Vec::from_iter(mate.iter().map(|&item| holders[usize::from(item)]));
     let (mut child, mut stretch) = (parent.to_vec(), vec![0; length + 1]);
-    for _ in 0..children / 2 {
+    for _ in 0..crossed {
         let (from, to) = Kind::Reverse.random(length, rng).ends();
         let mut count = 0;
-        for &item in mate {
+        for (&item, place) in mate.iter().zip(&places) {
             stretch[count] = item;
-            count += usize::from(places[usize::from(item)].wrapping_sub(from) <= to - from);
+            count += usize::from(place.wrapping_sub(from) <= to - from);
         }
         child.copy_from_slice(parent);
         child[from..=to].copy_from_slice(&stretch[..count]);

@@ -9,6 +9,7 @@ use super::breeding::{mate, shift_block};
 use super::front::{Front, Scale};
 use crate::algorithms::custom::Worker;
 use crate::algorithms::custom::starts::Found;
+use crate::archive::Archive;
 use crate::neighbourhood::custom::{Batch, BuiltIn, Kind, Move};
 use crate::restart::Space;
 use crate::rng::Rng;
@@ -19,7 +20,7 @@ const SLIGHT: f64 = 1e-3;
 const EXTREME: f64 = 0.25;
 /// The share of the searches that begin with a descent from the best member as it is.
 const UNPERTURBED: f64 = 0.25;
-/// A search iterates for this share of the evaluations so far.
+/// A search iterates for the evaluations so far, divided by this.
 const TURN: u64 = 100;
 /// A worse local optimum may be accepted if it loses less than this share of the usual loss.
 const TEMPERATURE: f64 = 0.3;
@@ -45,7 +46,7 @@ impl Direction {
     }
 
     #[inline]
-    fn value(&self, costs: &[i64]) -> f64 {
+    pub fn value(&self, costs: &[i64]) -> f64 {
         let terms = self
             .scale
             .apply(costs)
@@ -58,6 +59,17 @@ impl Direction {
             (term.max(greatest), sum + term)
         });
         greatest + 0.05 * sum
+    }
+
+    /// The member with the least value.
+    pub fn best(&self, archive: &Archive) -> Found {
+        let values = archive
+            .iter()
+            .map(|(costs, solution)| (self.value(costs), solution, costs));
+        let (_, solution, costs) = values
+            .min_by(|a, b| a.0.total_cmp(&b.0))
+            .expect("the search began with a member");
+        (solution.to_vec(), costs.to_vec())
     }
 
     /// As they apply to the user's costs.
@@ -121,15 +133,8 @@ impl IteratedDescent {
         batch: &mut Batch,
         g: &Direction,
     ) {
-        let values = worker
-            .archive
-            .iter()
-            .map(|(costs, solution)| (g.value(costs), solution, costs));
-        let Some((_, solution, costs)) = values.min_by(|a, b| a.0.total_cmp(&b.0)) else {
-            return;
-        };
-        let mut current = (solution.to_vec(), costs.to_vec());
-        let (began, length) = (worker.budget.evaluations, solution.len());
+        let mut current = g.best(&worker.archive);
+        let (began, length) = (worker.budget.evaluations, current.0.len());
         let mut descent = Descent {
             front,
             batch,
@@ -405,10 +410,10 @@ fn footprint(step: Move) -> impl Iterator<Item = usize> {
     }
 }
 
-fn claim(step: Move, claimed: &mut [bool]) {
+pub fn claim(step: Move, claimed: &mut [bool]) {
     footprint(step).for_each(|at| claimed[at] = true);
 }
 
-fn is_free(step: Move, claimed: &[bool]) -> bool {
+pub fn is_free(step: Move, claimed: &[bool]) -> bool {
     footprint(step).all(|at| !claimed[at])
 }

@@ -1,6 +1,7 @@
-//! The default search for a custom problem. Nothing is known of it but its costs, so four kinds of
+//! The default search for a custom problem. Nothing is known of it but its costs, so five kinds of
 //! step share the evaluations, each by the hypervolume that it has lately gained for them.
 
+mod annealing;
 mod breeding;
 mod descent;
 mod front;
@@ -9,14 +10,15 @@ use super::enumeration::{MOST_SOLUTIONS, enumerate};
 use super::starts::feasible;
 use super::{Worker, note_front};
 use crate::error::Result;
-use crate::neighbourhood::custom::Batch;
+use crate::neighbourhood::custom::{Batch, Kind};
 use crate::restart::Space;
 use crate::run::capacity;
+use annealing::Annealing;
 use descent::{Direction, IteratedDescent};
 use front::Front;
 
-/// The share of the evaluations that each kind of step keeps, however little it gains.
-const LEAST_SHARE: f64 = 0.06;
+/// One search by annealing takes the evaluations so far, divided by this.
+const ANNEALING_TURN: u64 = 10;
 /// Gains are forgotten over this share of the evaluations so far.
 const MEMORY: f64 = 0.05;
 /// A row of `evaluate` is taken to cost as much as this many deltas.
@@ -28,10 +30,23 @@ enum Step {
     Sum,
     /// The same on a Tchebycheff function, which reaches the hollows of the front.
     Tchebycheff,
+    /// Threshold accepting on a weighted sum.
+    Annealing,
     /// Pareto local search.
     Pareto,
     /// Recombination and mutation of members.
     Breeding,
+}
+
+impl Step {
+    /// The share of the evaluations that it keeps, however little it gains.
+    fn least_share(self) -> f64 {
+        match self {
+            // Its gains are rare and large: it is what moves a front that has settled.
+            Self::Annealing => 0.15,
+            _ => 0.06,
+        }
+    }
 }
 
 struct Account {
@@ -99,14 +114,21 @@ fn improve(worker: &mut Worker, mut hint: Option<Vec<u16>>, patience: u64) {
         }
     }
     let (mut front, mut batch) = (Front::new(worker), Batch::new(problem.length()));
+    let mut annealing = Annealing::new(problem.length());
     let mut descent = IteratedDescent::default();
-    let mut accounts =
-        [Step::Sum, Step::Tchebycheff, Step::Pareto, Step::Breeding].map(|step| Account {
-            step,
-            gain: 0.0,
-            effort: 0.0,
-            debt: 0.0,
-        });
+    let mut accounts = [
+        Step::Annealing,
+        Step::Sum,
+        Step::Tchebycheff,
+        Step::Pareto,
+        Step::Breeding,
+    ]
+    .map(|step| Account {
+        step,
+        gain: 0.0,
+        effort: 0.0,
+        debt: 0.0,
+    });
     // A first batch shows the scale of each objective.
     if worker.budget.running() {
         breeding::breed(worker, &mut front, &mut batch);
@@ -125,6 +147,9 @@ fn improve(worker: &mut Worker, mut hint: Option<Vec<u16>>, patience: u64) {
                         .is_none_or(|space| space.neighbourhood_size() <= before / 8)
             }
             Step::Breeding => true,
+            Step::Annealing => problem
+                .built_in()
+                .is_some_and(|space| space.kind != Kind::Flip),
         };
         let open = accounts.iter().filter(|account| is_open(account.step));
         let all_rates: f64 = open.clone().map(Account::rate).sum();
@@ -137,6 +162,17 @@ fn improve(worker: &mut Worker, mut hint: Option<Vec<u16>>, patience: u64) {
         match step {
             Step::Pareto => front.explore(worker, &mut batch),
             Step::Breeding => breeding::breed(worker, &mut front, &mut batch),
+            Step::Annealing => {
+                let direction = Direction::new(descent.weights(worker), true, &front);
+                annealing.search(
+                    worker,
+                    &mut front,
+                    &mut batch,
+                    &direction,
+                    before / ANNEALING_TURN,
+                );
+                weights = direction.raw_weights();
+            }
             Step::Sum | Step::Tchebycheff => {
                 let direction = Direction::new(descent.weights(worker), step == Step::Sum, &front);
                 descent.search(worker, &mut front, &mut batch, &direction);
@@ -145,7 +181,7 @@ fn improve(worker: &mut Worker, mut hint: Option<Vec<u16>>, patience: u64) {
         }
 
         let mut effort = (worker.budget.evaluations - before).max(1) as f64;
-        if step == Step::Breeding && problem.has_deltas() {
+        if matches!(step, Step::Breeding | Step::Annealing) && problem.has_deltas() {
             effort *= DELTAS_PER_ROW;
         }
         for account in &mut accounts {
@@ -157,7 +193,7 @@ fn improve(worker: &mut Worker, mut hint: Option<Vec<u16>>, patience: u64) {
                 account.gain = kept * account.gain + front.take_gain();
                 account.effort = kept * account.effort + effort;
                 let share = account.rate() / (others + account.rate()).max(f64::MIN_POSITIVE);
-                account.debt += effort / share.max(LEAST_SHARE);
+                account.debt += effort / share.max(step.least_share());
             }
         }
         worker.budget.restarts += 1;
