@@ -156,21 +156,21 @@ def share_outside(task: tuple[str, str, int]) -> float:
     plain, inside = build(name), [0.0]
 
     def timed(solutions: NDArray[np.int64]) -> Any:
-        began = time.thread_time()
+        began = time.perf_counter()
         costs = plain._function(solutions)
-        inside[0] += time.thread_time() - began
+        inside[0] += time.perf_counter() - began
         return costs
 
     problem = mqap.CustomProblem(plain.space, timed, plain.n_objectives, version=name)
-    began = time.thread_time()
+    began = time.perf_counter()
     mqap.solve(problem, algorithm, evaluations=500_000, seed=seed)
-    return 1 - inside[0] / (time.thread_time() - began)
+    return 1 - inside[0] / (time.perf_counter() - began)
 
 
 def overhead(options: argparse.Namespace) -> None:
     heading(
         "Time outside the function",
-        f"The share of the CPU time of `solve`, in 500,000 evaluations; medians of {options.seeds} "
+        f"The share of the time of `solve`, in 500,000 evaluations; medians of {options.seeds} "
         "seeds. Target: at most 20%.",
     )
     algorithms = ("Hybrid", "SPLS", "SGSLS")

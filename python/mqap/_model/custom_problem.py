@@ -146,7 +146,8 @@ class CustomProblem:
                 # A constraint may leave only the sparse or the dense ones feasible.
                 rows = rng.random(rows.shape) < np.linspace(0.02, 0.98, _SAMPLES)[:, None]
             # Not the last digits, in which one machine's linear algebra differs from another's.
-            costs = self.evaluate(rows).ravel().tolist()
+            batches = np.array_split(rows, -(-_SAMPLES // self.batch_size))
+            costs = [cost for batch in batches for cost in self.evaluate(batch).ravel().tolist()]
             sample = [f"{cost:.9g}" if isinstance(cost, float) else cost for cost in costs]
         except Exception:  # The runs will fail too, and the study reports that.
             sample = None
@@ -185,5 +186,5 @@ _STORED = ("length", "n_objectives", "batch_size", "name", "objective_names", "v
 def _digest(value: object, version: str | None) -> str:
     try:
         return fingerprint(value if version is None else version)
-    except ValueError:  # What cannot be identified is taken for nothing else.
+    except Exception:  # What cannot be identified is taken for nothing else.
         return os.urandom(32).hex()

@@ -26,7 +26,7 @@ pub struct Move {
 }
 
 impl Kind {
-    /// Only an insertion has a direction. A flip has one position, twice.
+    /// Only an insertion has a direction, and a flip has no `to`.
     #[inline]
     pub fn at(self, from: usize, to: usize) -> Move {
         let (from, to) = match self {
@@ -105,16 +105,25 @@ impl BuiltIn {
 
     /// One move for each neighbour, in the order of their positions.
     pub fn moves(self) -> impl Iterator<Item = Move> {
-        (0..self.length).flat_map(move |from| {
-            let (before, after) = match self.kind {
-                Kind::Exchange | Kind::Reverse => (0, from + 1..self.length),
-                // One step back is the other item's step forward.
-                Kind::Insert => (from.saturating_sub(1), from + 1..self.length),
-                Kind::Flip => (0, from..from + 1),
-            };
-            (0..before)
-                .chain(after)
-                .map(move |to| self.kind.at(from, to))
+        let (mut from, mut to) = (0, 0);
+        (0..self.neighbourhood_size()).map(move |number| {
+            if self.kind == Kind::Flip {
+                return self.kind.at(number as usize, 0);
+            }
+            to += 1;
+            if to == self.length {
+                from += 1;
+                to = if self.kind == Kind::Insert {
+                    0
+                } else {
+                    from + 1
+                };
+            }
+            // One step back is the other item's step forward.
+            if to + 1 == from {
+                to = from + 1;
+            }
+            self.kind.at(from, to)
         })
     }
 

@@ -10,7 +10,9 @@ use crate::restart::Space;
 use crate::rng::Rng;
 
 /// The children of one pair, which share the work of comparing the parents.
-const CHILDREN: usize = 32;
+const CHILDREN: usize = 64;
+/// How many of the mate's bits a child takes.
+const TAKEN: [usize; 8] = [2, 2, 2, 3, 3, 4, 5, 6];
 /// A mate is the nearest of up to this many members.
 const MOST_CANDIDATES: usize = 48;
 /// A space written in Python makes its children one at a time, so it makes few.
@@ -31,7 +33,7 @@ pub fn breed(worker: &mut Worker, front: &mut Front, batch: &mut Batch) {
         let member = archive.member(rng.below(archive.len()));
         let parent = archive.permutation(member);
         let mate = archive.permutation(mate(archive, front, member, rng));
-        let children = (rows / 16).clamp(4, CHILDREN);
+        let children = (rows / 8).clamp(4, CHILDREN);
         match space.map(|space| space.kind) {
             Some(Kind::Flip) => cross_bits(batch, parent, mate, children, rng),
             Some(kind) => cross_orders(batch, kind, (parent, mate), children, rng),
@@ -67,28 +69,24 @@ pub fn mate(archive: &Archive, front: &Front, member: Id, rng: &mut Rng) -> Id {
 
 /// Each child takes a few of the mate's bits, and may flip one or two others.
 fn cross_bits(batch: &mut Batch, parent: &[u16], mate: &[u16], children: usize, rng: &mut Rng) {
-    let mut differing: Vec<_> = (0..parent.len())
-        .filter(|&at| parent[at] != mate[at])
-        .collect();
-    rng.shuffle(&mut differing);
+    let (mut differing, mut count) = (vec![0; parent.len() + 1], 0);
+    for (at, (own, other)) in parent.iter().zip(mate).enumerate() {
+        differing[count] = at as u16;
+        count += usize::from(own != other);
+    }
     batch.set_origin(parent);
     for _ in 0..children {
-        let (taken, first) = match differing.len() {
-            0 => (0, 0),
-            count => (
-                count.min(1 + rng.of_any_scale(count.min(6))),
-                rng.below(count),
-            ),
-        };
+        let bits = rng.bits();
+        let taken = count.min(TAKEN[bits as usize % TAKEN.len()]);
         // Neither parent is worth another evaluation.
-        let random = if taken == differing.len() {
-            1 + rng.below(2)
-        } else {
-            rng.below(2)
-        };
-        let own = differing[first..].iter().chain(&differing).take(taken);
-        let random = (0..random).map(|_| Kind::Flip.random(parent.len(), rng));
-        batch.push_moves(own.map(|&at| Kind::Flip.at(at, at)).chain(random));
+        let random = usize::from(taken == count) + (bits >> 63) as usize;
+        batch.push_moves((0..taken + random).map(|index| {
+            if index >= taken {
+                return Kind::Flip.random(parent.len(), rng);
+            }
+            differing.swap(index, index + rng.below(count - index));
+            Kind::Flip.at(differing[index].into(), 0)
+        }));
     }
 }
 

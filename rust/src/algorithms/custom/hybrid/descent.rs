@@ -191,11 +191,7 @@ impl Descent<'_> {
         batch.clear();
         batch.set_origin(solution);
         // Mostly small, and now and then large enough to leave any basin.
-        let most = if rng.below(8) == 0 {
-            length
-        } else {
-            length.min(3)
-        };
+        let most = length.min(if rng.below(8) == 0 { 128 } else { 3 });
         let q = 1 + rng.of_any_scale(most);
         match problem.built_in() {
             None => {

@@ -6,7 +6,7 @@ use crate::archive::{Archive, Id, Keys};
 use crate::neighbourhood::custom::Batch;
 
 /// The hypervolume is estimated along rays from the reference point (Deng and Zhang 2019).
-const RAYS: usize = 256;
+const RAYS: usize = 128;
 const REFERENCE: f64 = 1.1;
 /// The scale follows the archive once a bound has moved by this share of its range.
 const DRIFT: f64 = 0.05;
