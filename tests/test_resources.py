@@ -12,6 +12,7 @@ import pytest
 import mqap
 from mqap import _core
 from mqap._algorithms import call
+from mqap._algorithms.footprint import Footprint
 from samples import random_problem, rows
 from study_support import python
 
@@ -60,6 +61,33 @@ rising(lambda: mqap.solve(problem, {algorithm!r}, evaluations=1e6, threads={thre
 """)
     assert built.startswith("building this problem needs up to ")
     assert solved.startswith(f"{algorithm} on this problem") and " MB more memory" in solved
+
+
+@linux_only
+def test_a_large_sparse_problem_needs_no_room_for_tables():
+    assert printed("""
+from scipy.sparse import eye
+xy = np.indices((64, 64)).reshape(2, -1).T
+problem = mqap.Problem.from_coordinates(xy, eye(4096, k=1, dtype=int), "manhattan")
+print(capped(lambda: mqap.solve(problem, evaluations=1e5).stop_reason, 150e6))
+print(capped(lambda: mqap.solve(problem, "TabuSearch", evaluations=1e5), 150e6))
+""") == [
+        "evaluations",
+        "TabuSearch on this problem needs up to 1.4 GB more memory, which this process cannot get",
+    ]
+
+
+def test_tables_that_are_built_late_are_asked_for_in_time(monkeypatch):
+    problem, asked = mqap.instances.uniform(700, objectives=1), []
+    monkeypatch.setattr("mqap._support.memory.THREAD_BYTES", 0)
+    monkeypatch.setattr("mqap._support.memory.is_available", lambda size: size < 90e6)
+    footprint = Footprint(problem, "Hybrid", "Hybrid", 1)
+    footprint.require(0, 0)
+    monkeypatch.setattr("mqap._support.memory.is_available", asked.append)
+    footprint.follow(mqap.Progress(0, 0, 0.1, 0, 0))
+    assert not asked
+    with pytest.raises(MemoryError, match="to go on, Hybrid on this problem needs"):
+        footprint.follow(mqap.Progress(0, 0, 1.0, 0, 0))
 
 
 @linux_only

@@ -82,7 +82,7 @@ class Call:
         footprint.require(0 if self.start is None else len(self.start), self.threads - 1 + is_slow)
 
         def observe(progress: Progress) -> None:
-            footprint.follow(progress.points)
+            footprint.follow(progress)
             if report is not None:
                 report(progress)
 

@@ -122,6 +122,10 @@ class Terms(ABC):
     def entries(self) -> Entries: ...
 
     @abstractmethod
+    def count_flows(self) -> int:
+        """Those that are not zero."""
+
+    @abstractmethod
     def delta_bound(self) -> float:
         """Roughly, but not below, the most that an exchange changes a cost."""
 
@@ -236,6 +240,9 @@ class Matrices(Terms):
         n = self.n if self._places.rooms is None else len(self._places.rooms)
         layers = self.distances.size // self.n**2
         return Entries(n, self.flows.size, self.has_linear * self.m * self.k * n, layers * n * n)
+
+    def count_flows(self) -> int:
+        return int(np.count_nonzero(self.flows))
 
     def delta_bound(self) -> float:
         quadratic = 8 * self.k * _largest(self.flows) * _largest(self.distances)
@@ -378,6 +385,9 @@ class Coordinates(Terms):
     def entries(self) -> Entries:
         flows, linear = (sum(map(np.size, _values(each))) for each in (self._flows, self._linear))
         return Entries(self.n, flows, linear, 0)
+
+    def count_flows(self) -> int:
+        return self.entries().flows
 
     def delta_bound(self) -> float:
         rows = (min(self.k, flow.size) * _largest(flow) for flow in _values(self._flows))
