@@ -39,7 +39,7 @@ impl CustomProblem {
                 proceed(CALL_WORK);
                 return false;
             };
-            let mut number = self.count(part.len(), true);
+            let earlier = self.count(part.len(), true);
             let (mut picked, mut indices) = (Vec::new(), Vec::new());
             for (index, &row) in part.iter().enumerate() {
                 let promising = deltas.row(index).is_some_and(|delta| {
@@ -47,11 +47,10 @@ impl CustomProblem {
                     !at_most(centre, &expected)
                         && (batch.keeps_dominated || front.insert(&expected, &[]).is_some())
                 });
-                if promising || is_spot_checked(number) {
+                if promising || is_spot_checked(earlier + index as u64) {
                     picked.push(row);
                     indices.push(index);
                 }
-                number += 1;
             }
 
             let slack = |k: usize| {

@@ -19,14 +19,14 @@ fn neighbours(space: BuiltIn, solution: &[u16]) -> Vec<Vec<u16>> {
 fn distances(space: BuiltIn, start: &[u16]) -> BTreeMap<Vec<u16>, usize> {
     let (mut known, mut queue) = (BTreeMap::new(), VecDeque::from([(start.to_vec(), 0)]));
     while let Some((solution, distance)) = queue.pop_front() {
-        if !known.contains_key(&solution) {
+        known.entry(solution.clone()).or_insert_with(|| {
             queue.extend(
                 neighbours(space, &solution)
                     .into_iter()
                     .map(|next| (next, distance + 1)),
             );
-            known.insert(solution, distance);
-        }
+            distance
+        });
     }
     known
 }

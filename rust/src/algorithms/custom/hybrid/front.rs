@@ -46,7 +46,9 @@ impl Front {
         for ray in 0..RAYS {
             let direction: Vec<_> = (0..objectives).map(|_| rng.normal().abs() + 1e-6).collect();
             let norm = direction.iter().map(|x| x * x).sum::<f64>().sqrt();
-            (0..objectives).for_each(|k| slopes[k][ray] = (norm / direction[k]) as f32);
+            for (slopes, part) in slopes.iter_mut().zip(direction) {
+                slopes[ray] = (norm / part) as f32;
+            }
         }
         let mut front = Self {
             scale: Scale {
