@@ -43,7 +43,8 @@ def browser():
                 executable_path=next(filter(None, installed), None)
             )
         except Error as error:
-            give_up(f"the page was not tested in a browser; install chromium ({error.message:.80})")
+            cause = error.message.splitlines()[0]
+            give_up(f"the page was not tested in a browser: install chromium ({cause})")
         yield chromium
         chromium.close()
 
@@ -150,6 +151,7 @@ def test_clicking_and_dragging_on_the_front(show):
     assert check_option(page, problem, result) == result.knee()
     assert "Suggested" in page.inner_text("#heading")
     check_names_apart(page)
+    page.select_option("#axis-y", label="people")
     # Two dots of known costs give the chart's scale.
     start, today = centre(page, "#chart .chosen"), centre(page, "#chart .today")
     known = result.knee().objectives[:2]
@@ -251,6 +253,10 @@ def test_floors_shared_rooms_rules_and_a_maximised_objective(show):
     assert page.locator(".floor-name").all_text_contents() == ["Floor 0", "Floor 1"]
     counts = [page.locator(f"#plans .{kind}").count() for kind in ("stairs", "apart", "together")]
     assert counts == [2, 3, 1]
+    rooms = np.array(drawn_layout(page))
+    for flow in page.locator("#plans .flow").all():
+        floors = problem.floors[rooms[list(map(int, flow.get_attribute("data-of").split()))]]
+        assert flow.get_attribute("d").count("M") == len(set(floors))  # A leg to each landing.
     assert page.locator("#plans .department.new").count() == 1
     boxes = [room.bounding_box() for room in page.locator("#plans .room").all()]
     ratios = np.array([box["width"] * box["height"] for box in boxes]) / problem.location_areas
@@ -333,13 +339,15 @@ def test_2000_options_of_200_departments(show):
     assert "…" not in "".join(page.locator("#plans .name").all_text_contents())
 
 
-@pytest.mark.parametrize("comparing", [False, True])
-def test_it_prints_on_one_sheet(show, comparing):
-    page = show(*plant())
-    if comparing:
-        page.select_option("#compare", label="Compare with Today")
-    for paper in ("A4", "Letter"):
-        assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format=paper))) == 1
+@pytest.mark.parametrize("example", [plant, storeys])
+def test_the_examples_print_on_one_sheet(show, example):
+    page = show(*example())
+    check_option(page, *example())
+    check_names_apart(page)
+    sheets = [page.pdf(format="Letter")]
+    page.select_option("#compare", label="Compare with Today")
+    sheets.append(page.pdf(format="A4"))
+    assert [len(re.findall(rb"/Type\s*/Page\b", pdf)) for pdf in sheets] == [1, 1]
 
 
 def test_without_scripts_the_suggestion_is_still_there(browser, tmp_path):

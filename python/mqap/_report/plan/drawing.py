@@ -17,7 +17,10 @@ _MOST_STOREYS = 12
 
 
 def building(options: Options) -> dict[str, Any]:
-    """Boxes are (x, y, width, height) from the top left, in a floor whose longer side is 1."""
+    """Boxes are (x, y, width, height) from the top left, in a floor whose longer side is 1.
+
+    Stairs have an entry on each floor, whose `height` is the way up to it, on the same scale.
+    """
     problem, notes = options.problem, []
     points, floors, floor_names, estimated = _positions(problem)
     drawn = rectangles(points, floors, _sizes(problem), estimated)
@@ -30,18 +33,20 @@ def building(options: Options) -> dict[str, Any]:
     corners = centres * [1, -1] - sizes / 2
     corners -= corners.min(axis=0)
     extent = (corners + sizes).max(axis=0)
-    boxes = (np.hstack([corners, sizes]) / extent.max()).round(6).tolist()
+    side = float(extent.max())
+    levels = [] if problem.floors is None else np.unique(problem.floors).tolist()
+    boxes = (np.hstack([corners, sizes]) / side).round(6).tolist()
     return {
-        "extent": (extent / extent.max()).tolist(),
+        "extent": (extent / side).tolist(),
         "floors": floor_names,
         "rooms": [
             {"name": name, "floor": int(floors[at]), "box": boxes[at], "area": _area(problem, at)}
             for at, name in enumerate(options.rooms)
         ],
         "stairs": [
-            {"name": each.name, "floor": floor, "box": box}
+            {"name": each.name, "floor": floor, "box": box, "height": level * each.per_floor / side}
             for each, box in zip(stairs, boxes[problem.n_locations :], strict=True)
-            for floor in range(len(floor_names))
+            for floor, level in enumerate(levels)
         ],
         "notes": notes,
     }

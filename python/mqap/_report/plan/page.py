@@ -17,16 +17,8 @@ MOST_ROOMS = 1000
 MOST_OBJECTIVES = 32
 # Each module comes after those that it imports.
 _MODULES = (
-    "dom",
-    "numbers",
-    "data",
-    "state",
-    "labels",
-    "plan",
-    "chart",
-    "limits",
-    "tables",
-    "main",
+    *("dom", "numbers", "data", "state", "labels"),
+    *("floors", "lines", "rooms", "plan", "chart", "limits", "tables", "main"),
 )
 _MODULE_SYNTAX = re.compile(r"^import [^;]*;\n|^export ", re.MULTILINE)
 

@@ -10,7 +10,15 @@ const SHADES = 6;
 const REACH = 40;
 const dotSize = clamp(11 - 2 * Math.log10(options.length), 4, 10);
 const landmarks = today ? [today] : [];
-const axes = { x: measures[0], y: measures[1] ?? null, shade: costMeasures[2] ?? null };
+// What is nil today, such as the cost of moving, is the price of every saving: it gets an axis.
+const isPrice = ({ index, maximised }) => today && !maximised && !today.values[index];
+const [firstCost, ...otherCosts] = costMeasures;
+otherCosts.sort((a, b) => Number(isPrice(b)) - Number(isPrice(a)));
+const axes = {
+  x: firstCost,
+  y: otherCosts[0] ?? measures[1] ?? null,
+  shade: otherCosts[1] ?? null,
+};
 /** Where a layout's dot is, in the chart as it was last drawn. */
 let position;
 

@@ -54,7 +54,11 @@ function hyphenated(line, width) {
 /** The largest size at which a text fits whole, or else as much of it as fits at the smallest. */
 export function fitted(text, width, height, largest, mayHyphenate = false) {
   for (const breaksWords of mayHyphenate ? [false, true] : [false]) {
-    for (let size = largest; size >= SMALLEST; size -= size > 10 ? 1 : 0.5) {
+    for (
+      let size = breaksWords ? SMALLEST + 1 : largest;
+      size >= SMALLEST;
+      size -= size > 10 ? 1 : 0.5
+    ) {
       const words = wrapped(text, width / size);
       const lines = breaksWords ? words.flatMap((line) => hyphenated(line, width / size)) : words;
       const isNarrow = lines.every((line) => textWidth(line) * size <= width);

@@ -16,9 +16,10 @@ import {
   today,
 } from "./data.js";
 import { byId, fill, html } from "./dom.js";
+import { roomTitle } from "./floors.js";
 import { limitsText } from "./limits.js";
 import { change, counted, format } from "./numbers.js";
-import { highlight, roomTitle } from "./plan.js";
+import { highlight } from "./plan.js";
 import { choose, compare, meets, state, update, watch, watchAtLeisure } from "./state.js";
 
 const isolated = (text) => html("bdi", {}, text);
