@@ -77,7 +77,7 @@ pub fn solve(
         seed: options.seed,
     };
     let thins = matches!(algorithm, Algorithm::TabuSearch(_) | Algorithm::Hybrid);
-    let mut handover = Handover::new(problem, options.limits.seconds);
+    let mut handover = Handover::new(&workers, options.limits.seconds);
     let (mut wanted, mut out_of_time) = (true, false);
     let observer = &mut |progress| {
         wanted &= observer(progress);

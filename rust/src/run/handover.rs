@@ -2,13 +2,16 @@
 
 use std::time::Instant;
 
-use super::Progress;
+use super::{Progress, Workers};
 use crate::archive::Archive;
 use crate::problem::Problem;
 
 /// Low estimates of sorting a point, and of copying and checking one of its numbers.
-const SECONDS_PER_POINT: f64 = 2e-7;
-const SECONDS_PER_NUMBER: f64 = 3e-9;
+const SECONDS_PER_POINT: f64 = 3e-7;
+const SECONDS_PER_NUMBER: f64 = 8e-9;
+/// The same of merging a point of another thread's archive, and of thinning a full one.
+const MERGING_SECONDS_PER_OBJECTIVE: f64 = 2e-7;
+const THINNING_SECONDS: f64 = 2e-6;
 /// A smaller front is not worth timing, and less time is not worth reserving.
 const LEAST_POINTS: usize = 32;
 const LEAST_RESERVE: f64 = 0.02;
@@ -16,14 +19,18 @@ const LEAST_RESERVE: f64 = 0.02;
 pub struct Handover<'a> {
     problem: &'a Problem,
     limit: Option<f64>,
+    threads: u64,
+    capacity: usize,
     seconds_per_point: Option<f64>,
 }
 
 impl<'a> Handover<'a> {
-    pub fn new(problem: &'a Problem, limit: Option<f64>) -> Self {
+    pub fn new(workers: &Workers<'a>, limit: Option<f64>) -> Self {
         Self {
-            problem,
+            problem: workers.problem,
             limit,
+            threads: workers.allowance.workers,
+            capacity: workers.capacity,
             seconds_per_point: None,
         }
     }
@@ -35,6 +42,10 @@ impl<'a> Handover<'a> {
         };
         let each = self.seconds_per_point.unwrap_or_else(|| self.estimate());
         self.seconds_per_point = Some(each);
+        let merging = MERGING_SECONDS_PER_OBJECTIVE * self.problem.objectives().len() as f64;
+        let is_full = progress.points >= self.capacity;
+        let thinning = if is_full { THINNING_SECONDS } else { 0.0 };
+        let each = each + merging * (self.threads - 1) as f64 + thinning;
         let reserve = each * progress.points as f64;
         reserve >= LEAST_RESERVE && progress.seconds + reserve >= limit
     }
