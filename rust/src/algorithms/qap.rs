@@ -64,13 +64,6 @@ pub fn search(
         return workers.run(observer, |worker| search.run(worker, scan, starts), |_| {});
     }
     let landscape = landscape();
-    // Seeded results depend on the default budget, so it grows only where the set-up would take it all.
-    let starved = landscape.set_up_effort() >= workers.allowance.work;
-    let workers = extended(if starved {
-        landscape.descent_effort()
-    } else {
-        0
-    });
     let search = |worker: &mut Worker| search.run(worker, Explorer::new(&landscape), starts);
     workers.run(observer, search, |_| {})
 }

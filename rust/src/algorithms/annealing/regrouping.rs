@@ -9,6 +9,7 @@ use super::linkage::Linkage;
 use super::spend;
 use crate::matrix::Matrix;
 use crate::neighbourhood::surrogate::{Lengths, Model, Partition, Term};
+use crate::problem::holders;
 use crate::rng::Rng;
 use crate::run::{Budget, Worker};
 
@@ -24,6 +25,8 @@ pub struct Clustering {
     /// The finest first.
     levels: Vec<Cells>,
     facilities: Linkage,
+    /// The level that gave the best start. Later ones use only that.
+    fitting: Option<usize>,
 }
 
 impl Clustering {
@@ -44,19 +47,24 @@ impl Clustering {
             .collect();
         Some(Self {
             facilities: Linkage::new(&unlikeness(&flows, budget)?),
+            fitting: None,
             levels: Cells::by_likeness(&lengths, budget)?,
         })
     }
 
     /// Fills cells with clusters of facilities, at a level where they fit, and anneals those groups.
     pub fn start(
-        &self,
+        &mut self,
         annealer: &mut Annealer,
         worker: &mut Worker,
         model: &Model,
     ) -> Option<Vec<u16>> {
         let mut best = (f64::INFINITY, None);
-        for cells in self.levels.iter().flat_map(|cells| [cells; COARSE_TRIES]) {
+        let levels = self
+            .fitting
+            .map_or(0..self.levels.len(), |level| level..level + 1);
+        for level in levels.flat_map(|level| [level; COARSE_TRIES]) {
+            let cells = &self.levels[level];
             let Some(groups) = cells.fitting(&self.facilities, &mut worker.rng) else {
                 continue;
             };
@@ -76,10 +84,55 @@ impl Clustering {
             let permutation = cells.expanded(&groups, &places);
             let cost = model.cost(&permutation);
             if best.1.is_none() || cost < best.0 {
-                best = (cost, Some(permutation));
+                (best, self.fitting) = ((cost, Some(permutation)), Some(level));
             }
         }
         best.1
+    }
+
+    /// The occupants of a random cell, and those of the cell that matters most to their arrangement:
+    /// where both the flows and the distances to it vary the most.
+    pub fn window(&self, model: &Model, permutation: &[u16], rng: &mut Rng) -> Option<Vec<u16>> {
+        let (cells, occupants) = (
+            &self.levels.get(self.fitting?)?.partition,
+            holders(permutation),
+        );
+        let own = rng.below(cells.len());
+        let Term { flows, lengths } = &model.terms[0];
+        // For each cell, the sums of the flows, their squares, the distances and their squares.
+        let mut sums = vec![[0.0; 4]; cells.len()];
+        let mut add = |location: u16, offset: usize, value: f32| {
+            let sums = &mut sums[usize::from(cells.part[usize::from(location)])];
+            (sums[offset], sums[offset + 1]) = (
+                sums[offset] + f64::from(value),
+                sums[offset + 1] + f64::from(value * value),
+            );
+        };
+        for from in cells.members(own).iter().map(|&from| usize::from(from)) {
+            flows
+                .pairs(occupants[from])
+                .for_each(|(to, weight)| add(permutation[usize::from(to)], 0, weight));
+            (0..permutation.len()).for_each(|to| add(to as u16, 2, lengths.between(from, to)));
+        }
+        let coupling = |cell: usize| {
+            let ([a, aa, b, bb], pairs) = (
+                sums[cell],
+                (cells.members(own).len() * cells.members(cell).len()) as f64,
+            );
+            (aa - a * a / pairs) * (bb - b * b / pairs) * (0.5 + rng.unit())
+        };
+        let others = (0..cells.len()).filter(|&cell| cell != own);
+        let (_, other) = others
+            .clone()
+            .map(coupling)
+            .zip(others)
+            .max_by(|a, b| a.0.total_cmp(&b.0))?;
+        let places = cells.members(own).iter().chain(cells.members(other));
+        Some(
+            places
+                .map(|&place| occupants[usize::from(place)] as u16)
+                .collect(),
+        )
     }
 }
 

@@ -21,13 +21,20 @@ const RIPE_GROWTH: f64 = 1.1;
 /// The work of one pilot and of all, in that of the long annealing.
 const PILOT_SHARE: f64 = 0.04;
 const PILOTS_SHARE: f64 = 0.12;
-/// The same for the windows: usually, and while they pay better than the long annealing.
-const WINDOWS_SHARES: [f64; 2] = [0.1, 0.5];
+/// The same for one spell of windows, and the most spells in a round.
+const WINDOWS_SHARE: f64 = 0.1;
+const MOST_SPELLS: usize = 20;
+/// A layout may catch up with the best if this many spells like the last would do it.
+const HOPED_SPELLS: f64 = 5.0;
 /// Pilots and windows are short, and start at this share of the heat.
 const SHORT_HEAT: f32 = 0.6;
 /// The heat of ripe annealings and of windows varies by up to this factor.
 const HEAT_SPREAD: f32 = 1.7;
-/// The least and the most facilities of a window.
+/// A window of whole clusters cannot lose them, so it may melt.
+const CLUSTERS_HEAT: f32 = 1.7;
+/// The most sweeps of a window, for each of its facilities.
+const WINDOW_SWEEPS: u64 = 12;
+/// The least and the most facilities of a window around a location.
 const WINDOW_SIZES: (f64, f64) = (16.0, 96.0);
 
 #[derive(Clone)]
@@ -40,14 +47,8 @@ enum Step {
     Pilots,
     /// With the best of the pilots.
     Long(Option<Candidate>),
-    Windows,
-}
-
-/// What a step has lately gained, and for how much work.
-#[derive(Clone, Copy, Default)]
-struct Yield {
-    gain: f64,
-    work: f64,
+    /// With the result of the long annealing, and what that gained for each unit of work.
+    Windows(Option<(Candidate, f64)>),
 }
 
 pub struct Rounds<'a> {
@@ -62,8 +63,6 @@ pub struct Rounds<'a> {
     best: Option<Candidate>,
     standings: Standings,
     pilot_credit: f64,
-    long: Yield,
-    windows: Yield,
 }
 
 impl<'a> Rounds<'a> {
@@ -78,8 +77,6 @@ impl<'a> Rounds<'a> {
             best: None,
             standings: Standings::default(),
             pilot_credit: 0.0,
-            long: Yield::default(),
-            windows: Yield::default(),
         }
     }
 
@@ -93,12 +90,11 @@ impl<'a> Rounds<'a> {
     pub fn advance(&mut self, annealing: &mut Annealing, worker: &mut Worker) -> Option<Vec<i64>> {
         self.step = match std::mem::replace(&mut self.step, Step::Pilots) {
             Step::Pilots => Step::Long(self.try_starts(annealing, worker)),
-            Step::Long(pilot) => {
-                self.anneal_at_length(annealing, worker, pilot);
-                Step::Windows
-            }
-            Step::Windows => {
-                self.anneal_windows(annealing, worker);
+            Step::Long(pilot) => Step::Windows(self.anneal_at_length(annealing, worker, pilot)),
+            Step::Windows(annealed) => {
+                annealed.and_then(|(layout, rate)| {
+                    self.anneal_windows(annealing, worker, layout, rate)
+                });
                 let growth = if self.is_ripe() { RIPE_GROWTH } else { GROWTH };
                 (self.work, self.is_first) = ((self.work as f64 * growth) as u64, false);
                 Step::Pilots
@@ -151,7 +147,7 @@ impl<'a> Rounds<'a> {
         annealing: &mut Annealing,
         worker: &mut Worker,
         pilot: Option<Candidate>,
-    ) -> Option<()> {
+    ) -> Option<(Candidate, f64)> {
         let fresh = pilot.filter(|_| self.is_ripe());
         let heat = if fresh.is_some() {
             self.varied_heat(worker)
@@ -159,66 +155,97 @@ impl<'a> Rounds<'a> {
             self.heat
         };
         let start = fresh.or_else(|| self.best.clone())?.permutation;
-        let (found, gain) = self.anneal(annealing, worker, start, heat, self.work);
-        (self.long.gain, self.long.work) =
-            (self.long.gain + gain, self.long.work + self.work as f64);
+        let (mut found, gain) = self.anneal(annealing, worker, start, heat, self.work);
         if self.is_ripe() {
             let usual = self.usual.get_or_insert(found.cost);
             if found.cost < *usual {
                 self.heat = (self.heat * heat).sqrt();
             }
             *usual += 0.3 * (found.cost - *usual);
+        } else {
+            found = self.best.clone()?;
         }
+        Some((found, gain / self.work as f64))
+    }
+
+    /// Anneals windows of a layout in spells, for as long as it may catch up with the best, or as a
+    /// spell gains more than `rate` for its work.
+    fn anneal_windows(
+        &mut self,
+        annealing: &mut Annealing,
+        worker: &mut Worker,
+        mut layout: Candidate,
+        rate: f64,
+    ) -> Option<()> {
+        let spell = self.work as f64 * WINDOWS_SHARE;
+        let (roughness, best) = (self.roughness(annealing, worker)?, self.best.as_ref()?.cost);
+        for _ in 0..MOST_SPELLS {
+            let (before, until) = (layout.cost, worker.budget.work + spell as u64);
+            while worker.budget.work < until
+                && self
+                    .anneal_window(annealing, worker, &mut layout, roughness)
+                    .is_some()
+            {}
+            let gain = before - layout.cost;
+            if gain <= rate * spell || HOPED_SPELLS * gain < layout.cost - best {
+                break;
+            }
+        }
+        // Rounding has crept into the sum of the changes.
+        self.adopt(worker, layout.permutation);
         Some(())
     }
 
-    fn anneal_windows(&mut self, annealing: &mut Annealing, worker: &mut Worker) -> Option<()> {
-        let (size, movers, (least, most)) =
-            (self.model.size(), self.model.movers.len(), WINDOW_SIZES);
-        if (movers as f64) < 2.0 * least {
+    /// Anneals one window, and keeps the result unless it is worse.
+    fn anneal_window(
+        &self,
+        annealing: &mut Annealing,
+        worker: &mut Worker,
+        layout: &mut Candidate,
+        roughness: Roughness,
+    ) -> Option<()> {
+        let (model, (least, most)) = (&self.model, WINDOW_SIZES);
+        if (model.movers.len() as f64) < 2.0 * least {
             return None;
         }
-        let (roughness, begun) = (self.roughness(annealing, worker)?, worker.budget.work);
-        loop {
-            let rate = |step: Yield| step.gain / (step.work + 0.2 * self.work as f64);
-            let share = WINDOWS_SHARES[usize::from(rate(self.windows) > rate(self.long))];
-            let before = worker.budget.work;
-            if (before - begun) as f64 >= share * self.work as f64 {
-                break;
-            }
-            let Candidate {
-                mut permutation,
-                cost,
-            } = self.best.clone()?;
-            let centre = permutation[usize::from(self.model.movers[worker.rng.below(movers)])];
-            let count =
-                ((least * libm::pow(most / least, worker.rng.unit())) as usize).min(size * 2 / 3);
-            let window = window::around(&self.model, &permutation, centre, count);
-            let sweeps = (self.work / sweep_effort(&self.model)).min(10 * count as u64);
-            let schedule = roughness.schedule(
-                SHORT_HEAT * self.varied_heat(worker),
-                200 * sweeps * count as u64,
-            );
-            let change = window::anneal(
-                annealing,
-                worker,
-                &self.model,
-                &mut permutation,
-                &window,
-                schedule,
-            )?;
-            self.windows.gain += self.keep(&Candidate {
+        let mut permutation = layout.permutation.clone();
+        let clusters = annealing
+            .clustering
+            .as_ref()
+            .and_then(|clustering| clustering.window(model, &permutation, &mut worker.rng));
+        let heat = self.varied_heat(worker)
+            * if clusters.is_some() {
+                CLUSTERS_HEAT
+            } else {
+                SHORT_HEAT
+            };
+        let window = clusters.unwrap_or_else(|| {
+            let centre =
+                permutation[usize::from(model.movers[worker.rng.below(model.movers.len())])];
+            let count = least * libm::pow(most / least, worker.rng.unit());
+            window::around(
+                model,
+                &permutation,
+                centre,
+                (count as usize).min(model.size() * 2 / 3),
+            )
+        });
+        let sweeps = (self.work / sweep_effort(model)).min(WINDOW_SWEEPS * window.len() as u64);
+        let schedule = roughness.schedule(heat, 200 * sweeps * window.len() as u64);
+        let change = window::anneal(
+            annealing,
+            worker,
+            model,
+            &mut permutation,
+            &window,
+            schedule,
+        )?;
+        if change <= 0.0 {
+            *layout = Candidate {
                 permutation,
-                cost: cost + change,
-            });
-            self.windows.work += (worker.budget.work - before) as f64;
+                cost: layout.cost + change,
+            };
         }
-        for step in [&mut self.long, &mut self.windows] {
-            (step.gain, step.work) = (0.3 * step.gain, 0.3 * step.work);
-        }
-        // Rounding has crept into the sum of the changes.
-        let best = self.best.take()?;
-        self.adopt(worker, best.permutation);
         Some(())
     }
 

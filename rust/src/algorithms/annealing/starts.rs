@@ -66,7 +66,7 @@ impl Start {
                 }
                 annealing
                     .clustering
-                    .as_ref()?
+                    .as_mut()?
                     .start(&mut annealing.annealer, worker, model)?
             }
             Self::Molten => {

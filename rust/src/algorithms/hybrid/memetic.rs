@@ -1,12 +1,14 @@
 //! A memetic algorithm (Merz and Freisleben 2000): a population of local optima that recombine. It
 //! suits instances with structure, where good assignments share their parts.
 
-use super::single::{Elite, Improver};
+use super::perturbation;
+use super::single::{Elite, Improver, Length};
+use crate::neighbourhood::surrogate::has_matrices_reversed;
 use crate::restart::{self, Space};
 use crate::run::Worker;
 
 const FIRST_CAPACITY: usize = 10;
-const LARGEST_CAPACITY: usize = 100;
+const LARGEST_CAPACITY: usize = 300;
 /// A population has settled when this many children for each member fail to join in a row.
 const PATIENCE: usize = 3;
 /// Two assignments resemble each other if less than this share of the facilities differ.
@@ -17,6 +19,7 @@ pub struct Population {
     capacity: usize,
     /// Children since the last one that joined.
     barren: usize,
+    reversed: bool,
 }
 
 impl Population {
@@ -26,6 +29,7 @@ impl Population {
             members: Elite::best_of(worker).into_iter().collect(),
             capacity: FIRST_CAPACITY,
             barren: 0,
+            reversed: has_matrices_reversed(worker.problem),
         }
     }
 
@@ -37,7 +41,7 @@ impl Population {
             false => self.recombine(worker),
         };
 
-        let child = improver.improve(worker, &start, (0.2, 1.0), size);
+        let child = improver.improve(worker, &start, (0.2, 1.0), Length::Idle(5 + size / 15));
         let cost = child.cost;
         worker.budget.spend(self.members.len() * size);
         self.barren = if self.admit(child, improver.active) {
@@ -48,19 +52,29 @@ impl Population {
         if self.barren > PATIENCE * self.capacity {
             // A larger population settles later, and deeper.
             self.members.clear();
-            self.capacity = (self.capacity * 3 / 2).min(LARGEST_CAPACITY);
+            self.capacity = (self.capacity * 3 / 2)
+                .max(size * 2 / 3)
+                .min(LARGEST_CAPACITY);
             self.barren = 0;
         }
         cost
     }
 
-    /// An assignment two fifths of the way from one member to another.
+    /// One half of a member and the other half of another or, where that is much like either, an
+    /// assignment two fifths of the way between them.
     fn recombine(&self, worker: &mut Worker) -> Vec<u16> {
         let Worker { problem, rng, .. } = worker;
         let count = self.members.len();
         let first = rng.below(count);
         let other = &self.members[(first + 1 + rng.below(count - 1)) % count].permutation;
-        let mut child = self.members[first].permutation.clone();
+        let parent = &self.members[first].permutation;
+        let mut child = parent.clone();
+        perturbation::graft_region(problem, &mut child, other, self.reversed, rng);
+        if restart::distance(&child, parent).min(restart::distance(&child, other))
+            > child.len() / 10
+        {
+            return child;
+        }
         let least = (child.len() / 5).max(3);
         let strength = (restart::distance(&child, other) * 2 / 5).max(least);
         problem.path_guided(&mut child, other, strength, rng);

@@ -122,11 +122,23 @@ impl IteratedTabu {
         };
         self.rounds += 1;
         let steps = size * (4 * self.rounds).min(ITERATED_STEPS);
-        let found = improver.improve(worker, &start, (0.05, 0.14 + 4.0 / size as f64), steps);
+        let found = improver.improve(
+            worker,
+            &start,
+            (0.05, 0.14 + 4.0 / size as f64),
+            Length::Steps(steps),
+        );
         let cost = found.cost;
         self.incumbent = Some(found);
         cost
     }
+}
+
+/// When a tabu search ends: after some steps in all, or some in a row without a record.
+#[derive(Clone, Copy)]
+pub enum Length {
+    Steps(usize),
+    Idle(usize),
 }
 
 pub struct Improver<'a> {
@@ -150,7 +162,7 @@ impl<'a> Improver<'a> {
         worker: &mut Worker,
         start: &[u16],
         tenure: (f64, f64),
-        steps: usize,
+        length: Length,
     ) -> Elite {
         let state = &mut self.state;
         let origin = worker.evaluate(start)[0];
@@ -163,8 +175,9 @@ impl<'a> Improver<'a> {
         worker.budget.restarts += 1;
         let mut moving = state.start(start, tenure, &mut |work| worker.budget.spend(work));
         let effort = state.effort();
-        for _ in 0..steps {
-            if !moving || !worker.budget.running() {
+        let (Length::Steps(mut last) | Length::Idle(mut last)) = length;
+        for step in 0.. {
+            if step == last || !moving || !worker.budget.running() {
                 break;
             }
             match state.best_exchange() {
@@ -173,6 +186,9 @@ impl<'a> Improver<'a> {
             }
             let cost = origin + state.value() * self.unit;
             if cost < best.cost {
+                if let Length::Idle(idle) = length {
+                    last = step + 1 + idle;
+                }
                 best.cost = cost;
                 best.permutation.copy_from_slice(state.permutation());
                 worker.archive.insert(&[cost], state.permutation());

@@ -245,7 +245,7 @@ fn has_placement(objective: &Objective) -> bool {
 }
 
 /// Two locations are seldom no distance apart, but many pairs of facilities have no flow.
-fn has_matrices_reversed(problem: &Problem) -> bool {
+pub fn has_matrices_reversed(problem: &Problem) -> bool {
     let size = problem.locations();
     let zeros = |sample: Vec<i64>| {
         sample.iter().filter(|&&entry| entry == 0).count() as f64 / sample.len().max(1) as f64
