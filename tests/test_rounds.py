@@ -320,6 +320,13 @@ def test_a_lasting_failure_is_raised_with_the_front_so_far(order, error, message
     assert rows(caught.value.result.objectives) == rows(first.objectives)
 
 
+def test_a_custom_problem_runs_on_threads_where_there_is_no_fork(monkeypatch, tmp_path):
+    expected = solve(fragile(tmp_path), evaluations=9000)
+    monkeypatch.setattr(pools, "_can_fork", lambda: False)
+    monkeypatch.delattr(os, "fork", raising=False)
+    assert solve(fragile(tmp_path), evaluations=9000) == expected
+
+
 def test_a_search_that_finds_nothing_feasible_says_so_and_can_continue():
     problem = mqap.CustomProblem(mqap.spaces.Bits(40), lambda x: np.full((len(x), 1), np.inf), 1)
     for evaluations in (2000, 4000):

@@ -95,7 +95,11 @@ def solve(
         return call.execute(progress)
     from mqap._algorithms.rounds.driver import solve_in_rounds  # Few runs need its imports.
 
-    return solve_in_rounds(call, progress, checkpoint, workers, executor, seed is not None)
+    try:
+        return solve_in_rounds(call, progress, checkpoint, workers, executor, seed is not None)
+    except KeyboardInterrupt as interrupt:
+        vars(interrupt).setdefault("result", None)
+        raise
 
 
 def _today(problem: Problem) -> NDArray[np.int64] | None:

@@ -134,6 +134,8 @@ def command(
 
     if not quiet:
         click.echo("\n".join([run_summary(problem, result, len(found)), *report]), err=err)
+        if interrupted and checkpoint is not None:
+            click.echo(f"The same command resumes from {checkpoint}.", err=True)
     for failure in failures:
         click.echo(f"Error: {failure}", err=True)
     if interrupted or failures:
