@@ -250,15 +250,16 @@ pub fn has_matrices_reversed(problem: &Problem) -> bool {
     let zeros = |sample: Vec<i64>| {
         sample.iter().filter(|&&entry| entry == 0).count() as f64 / sample.len().max(1) as f64
     };
-    match problem.objectives() {
-        [only] if let Distances::Matrix(matrix) = &*only.distance => {
-            let plain =
-                problem.facilities() == size && !problem.is_restricted() && !has_placement(only);
-            plain
-                && zeros(sample(size, |k, l| matrix[(k, l)]))
-                    > zeros(sample(size, |i, j| only.flow.get(i, j))) + 0.05
-        }
-        _ => false,
+    if let [only] = problem.objectives()
+        && let Distances::Matrix(matrix) = &*only.distance
+    {
+        let plain =
+            problem.facilities() == size && !problem.is_restricted() && !has_placement(only);
+        plain
+            && zeros(sample(size, |k, l| matrix[(k, l)]))
+                > zeros(sample(size, |i, j| only.flow.get(i, j))) + 0.05
+    } else {
+        false
     }
 }
 

@@ -61,32 +61,32 @@ pub fn with_deltas<J: WithDeltas>(
     {
         return job.run(Cuts::new(flows, levels, permutation), 20 * size * size);
     }
-    match &model.terms[..] {
-        [Term { flows, lengths }]
-            if !rows_pay(5)
-                && let Lengths::Points(metric, points) = &**lengths =>
-        {
-            macro_rules! run {
-                ($axes:literal, $metric:ident) => {
-                    job.run(
-                        PartnerPoints::<$axes, { Metric::$metric as u8 }>::new(
-                            flows,
-                            points,
-                            permutation,
-                        ),
-                        set_up,
-                    )
-                };
-            }
-            match (dimensions(points), metric) {
-                (1, _) => run!(1, Manhattan),
-                (2, Metric::Manhattan) => run!(2, Manhattan),
-                (_, Metric::Manhattan) => run!(3, Manhattan),
-                (_, Metric::Euclidean) => run!(3, Euclidean),
-                (_, Metric::Chebyshev) => run!(3, Chebyshev),
-            }
+    if let [Term { flows, lengths }] = &model.terms[..]
+        && !rows_pay(5)
+        && let Lengths::Points(metric, points) = &**lengths
+    {
+        macro_rules! run {
+            ($axes:literal, $metric:ident) => {
+                job.run(
+                    PartnerPoints::<$axes, { Metric::$metric as u8 }>::new(
+                        flows,
+                        points,
+                        permutation,
+                    ),
+                    set_up,
+                )
+            };
         }
-        _ if rows_pay(20) => job.run(FullRows::new(model, backend), 30 * terms * size * size),
-        _ => job.run(PartnerLists::new(model), 0),
+        match (dimensions(points), metric) {
+            (1, _) => run!(1, Manhattan),
+            (2, Metric::Manhattan) => run!(2, Manhattan),
+            (_, Metric::Manhattan) => run!(3, Manhattan),
+            (_, Metric::Euclidean) => run!(3, Euclidean),
+            (_, Metric::Chebyshev) => run!(3, Chebyshev),
+        }
+    } else if rows_pay(20) {
+        job.run(FullRows::new(model, backend), 30 * terms * size * size)
+    } else {
+        job.run(PartnerLists::new(model), 0)
     }
 }
