@@ -112,6 +112,9 @@ DOUBTFUL = [
     ("current", "facility,location,Shift|Dock,A,1|Saw,B,2|Paint,C,1", "'Shift' is ignored"),
 ]
 
+# click 8.1 keeps stderr apart only on request; later versions always do.
+APART = {"mix_stderr": False} if hasattr(CliRunner(), "mix_stderr") else {}
+
 
 @pytest.fixture
 def run(tmp_path, monkeypatch):
@@ -123,7 +126,7 @@ def run(tmp_path, monkeypatch):
             (tmp_path / f"{name}.csv").write_text(text.replace("|", "\n"), encoding="utf-8")
         with warnings.catch_warnings():
             warnings.simplefilter("default")
-            return CliRunner().invoke(main, shlex.split(line))
+            return CliRunner(**APART).invoke(main, shlex.split(line))
 
     return run
 
