@@ -29,6 +29,7 @@ pub struct Schedule {
 }
 
 pub struct Annealing<'a> {
+    problem: &'a Problem,
     rules: &'a Rules,
     partners: &'a Partners<'a>,
     pub layout: Layout<'a>,
@@ -57,6 +58,7 @@ impl<'a> Annealing<'a> {
         let flows = problem.objectives().iter().map(|own| own.flow_count());
         let threshold = |_| -libm::log(1.0 - rng.unit());
         Self {
+            problem,
             rules,
             partners,
             layout: Layout::new(problem, rules),
@@ -95,6 +97,9 @@ impl<'a> Annealing<'a> {
                     return;
                 }
                 next = (next + 1) % self.movers.len();
+                if next == 0 {
+                    self.rotate(worker, weights, temperature, &mut costs, &mut visit);
+                }
                 self.turn(worker, next, temperature, &mut costs, &mut visit);
             }
             self.layout.reweigh(|weight, is_broken| {
@@ -103,6 +108,70 @@ impl<'a> Annealing<'a> {
             worker.budget.spend(6 * self.layout.constraint_count());
             worker.migrate_and_thin();
             temperature *= cooling;
+        }
+    }
+
+    /// Proposes to move some facilities round a cycle, since a mask may leave no exchange open.
+    fn rotate(
+        &mut self,
+        worker: &mut Worker,
+        weights: &[f64],
+        temperature: f64,
+        costs: &mut [i64],
+        visit: &mut impl FnMut(&mut Worker, &Layout, &[i64]),
+    ) {
+        let cycle = self.cycle(&mut worker.rng);
+        let layout = &mut self.layout;
+        let (penalty, mut changes) = (layout.penalty, vec![0; costs.len()]);
+        let mut exchanges = Vec::new();
+        for pair in cycle.windows(2) {
+            let (first, second) = (pair[0], pair[1]);
+            exchanges.push(((first, layout.room(first)), (second, layout.room(second))));
+            self.partners
+                .measure(&layout.permutation, (first, second), &mut changes);
+            layout.exchange(first, second);
+        }
+        let terms = changes.iter().zip(weights);
+        let change: f64 = terms.map(|(&change, weight)| change as f64 * weight).sum();
+        let leeway = temperature * self.thresholds[worker.rng.below(THRESHOLDS)];
+        let mut work = 1000 + cycle.len() * (self.measuring + 2 * PENALTY_WORK);
+        if change + layout.penalty - penalty > leeway {
+            for &((first, _), (second, _)) in exchanges.iter().rev() {
+                layout.exchange(first, second);
+            }
+        } else {
+            for (first, second) in exchanges {
+                work += self.prices.exchange(first, second);
+            }
+            for (cost, change) in costs.iter_mut().zip(changes) {
+                *cost = cost.wrapping_add(change);
+            }
+            visit(worker, layout, costs);
+        }
+        worker.budget.spend(work);
+    }
+
+    /// Facilities of which each may take the next one's place: a random walk, from where it closes.
+    /// A dummy, which may go anywhere, closes it at once and comes last.
+    fn cycle(&self, rng: &mut Rng) -> Vec<usize> {
+        let mut walk = vec![self.movers[rng.below(self.movers.len())].0];
+        loop {
+            let last = walk[walk.len() - 1];
+            let is_closed = self
+                .problem
+                .allows(last, self.layout.permutation[walk[0]].into());
+            if is_closed && walk.len() > 2 {
+                return walk;
+            }
+            let Some((_, places)) = self.movers.iter().find(|mover| mover.0 == last) else {
+                return if is_closed { walk } else { Vec::new() };
+            };
+            let next = self.layout.holders[usize::from(places[rng.below(places.len())])].into();
+            match walk.iter().position(|&earlier| earlier == next) {
+                Some(_) if next == last => {}
+                Some(first) => return walk.split_off(first),
+                None => walk.push(next),
+            }
         }
     }
 
@@ -121,13 +190,13 @@ impl<'a> Annealing<'a> {
         let (early, late) = places.split_at(worker.rng.below(places.len()));
         let thresholds = &self.thresholds[worker.rng.below(THRESHOLDS)..];
         let (from, mut work) = (layout.room(first), 100);
-        let mut proposals = 0;
+        let (own, mut proposals) = (usize::from(layout.permutation[first]), 0);
         for (&place, threshold) in late.iter().chain(early).zip(thresholds) {
             let (second, to) = (
                 layout.holders[usize::from(place)].into(),
                 self.rules.room(place),
             );
-            if to == from {
+            if to == from || !self.problem.allows(second, own) {
                 continue;
             }
             proposals += 1;
@@ -145,9 +214,8 @@ impl<'a> Annealing<'a> {
                 break;
             }
         }
-        worker.count_evaluations(proposals);
-        worker
-            .budget
-            .spend(work + PROPOSAL_WORK * proposals as usize);
+        // A turn counts even where the mask leaves it nothing, so that a counted run ends.
+        worker.count_evaluations(proposals.max(1));
+        worker.budget.spend(work + PROPOSAL_WORK * places.len());
     }
 }

@@ -1,7 +1,7 @@
 //! A layout that may break rules, and by how much it breaks each.
 //!
-//! The rooms' areas, the separations and the facilities' rows of the mask form one list of
-//! constraints. Each has an excess, which is 0 where it is met, and a weight that the search adapts.
+//! The rooms' areas and the separations form one list of constraints. Each has an excess, which is 0
+//! where it is met, and a weight that the search adapts. The mask is never broken.
 
 use crate::problem::{Problem, Rules};
 
@@ -12,14 +12,13 @@ const AREA_SLOPE: f64 = 2.0;
 const LENGTH_SLOPE: f64 = 2.0;
 
 pub struct Layout<'a> {
-    problem: &'a Problem,
     rules: &'a Rules,
     /// The place of each facility, and then of each dummy.
     pub permutation: Vec<u16>,
     /// The facility or dummy at each place.
     pub holders: Vec<u16>,
     loads: Vec<i64>,
-    /// Of the rooms, then the separations, then the facilities.
+    /// Of the rooms, and then of the separations.
     excesses: Vec<f64>,
     weights: Vec<f64>,
     broken: usize,
@@ -30,13 +29,12 @@ pub struct Layout<'a> {
 }
 
 impl<'a> Layout<'a> {
-    pub fn new(problem: &'a Problem, rules: &'a Rules) -> Self {
+    pub fn new(problem: &Problem, rules: &'a Rules) -> Self {
         let (facilities, lengths) = (problem.facilities(), rules.lengths().values());
-        let constraints = rules.room_count() + rules.separations().len() + facilities;
+        let constraints = rules.room_count() + rules.separations().len();
         let needed: i64 = (0..facilities).map(|facility| rules.need(facility)).sum();
         let length = lengths.iter().map(|length| length.abs()).sum::<f64>();
         Self {
-            problem,
             rules,
             permutation: Vec::new(),
             holders: vec![0; problem.locations()],
@@ -63,10 +61,8 @@ impl<'a> Layout<'a> {
             let [a, b] = separation.ends.map(|end| self.room(end));
             self.of_separation(index, a, b)
         });
-        let placed = permutation[..self.problem.facilities()].iter().enumerate();
         let filled = (0..rooms).map(|room| self.of_room(room, self.loads[room]));
-        let allowed = placed.map(|(facility, &place)| self.of_mask(facility, place));
-        self.excesses = filled.chain(apart).chain(allowed).collect();
+        self.excesses = filled.chain(apart).collect();
         self.broken = self.excesses.iter().filter(|&&excess| excess > 0.0).count();
         self.reweigh(|weight, _| weight);
     }
@@ -108,11 +104,6 @@ impl<'a> Layout<'a> {
         excess(self.rules.gap(separation, a, b), self.per_length)
     }
 
-    #[inline]
-    fn of_mask(&self, facility: usize, place: u16) -> f64 {
-        f64::from(!self.problem.allows(facility, place.into()))
-    }
-
     /// Gives each constraint that an exchange between two rooms concerns, with its new excess.
     #[inline(always)]
     fn concerned(&self, first: usize, second: usize, mut visit: impl FnMut(usize, f64)) {
@@ -125,10 +116,6 @@ impl<'a> Layout<'a> {
             for &(index, other) in rules.ties(leaver).iter().filter(|tie| tie.1 != comer) {
                 let apart = self.of_separation(index, rules.room(place), self.room(other));
                 visit(rooms + index, apart);
-            }
-            if leaver < self.problem.facilities() {
-                let index = rooms + rules.separations().len() + leaver;
-                visit(index, self.of_mask(leaver, place));
             }
         }
     }
@@ -151,6 +138,16 @@ impl<'a> Layout<'a> {
     }
 
     pub fn exchange(&mut self, first: usize, second: usize) {
+        if self.room(first) != self.room(second) {
+            self.change_rooms(first, second);
+        }
+        self.permutation.swap(first, second);
+        for facility in [first, second] {
+            self.holders[usize::from(self.permutation[facility])] = facility as u16;
+        }
+    }
+
+    fn change_rooms(&mut self, first: usize, second: usize) {
         let mut excesses = std::mem::take(&mut self.excesses);
         let (mut broken, mut penalty) = (self.broken, self.penalty);
         self.concerned(first, second, |index, excess| {
@@ -163,10 +160,6 @@ impl<'a> Layout<'a> {
         let shifted = self.rules.need(first) - self.rules.need(second);
         self.loads[from] -= shifted;
         self.loads[to] += shifted;
-        self.permutation.swap(first, second);
-        for facility in [first, second] {
-            self.holders[usize::from(self.permutation[facility])] = facility as u16;
-        }
     }
 }
 

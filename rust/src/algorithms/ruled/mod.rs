@@ -285,7 +285,10 @@ impl<'a> Search<'a> {
                 let (mut work, mut neighbours) = (0, 0);
                 for &place in places {
                     let second = usize::from(layout.holders[usize::from(place)]);
-                    if second < first || layout.room(first) == layout.room(second) {
+                    let is_allowed = self
+                        .problem
+                        .allows(second, layout.permutation[first].into());
+                    if second < first || !is_allowed || layout.room(first) == layout.room(second) {
                         continue;
                     }
                     (work, neighbours) = (work + 100, neighbours + 1);
