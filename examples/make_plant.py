@@ -100,9 +100,13 @@ def sheets() -> dict[str, list[list[object]]]:
 
 
 def main(path: Path) -> None:
+    write(path, sheets())
+
+
+def write(path: Path, tables: dict[str, list[list[object]]]) -> None:
     with xlsxwriter.Workbook(path) as book:
         bold = book.add_format({"bold": True})
-        for title, rows in sheets().items():
+        for title, rows in tables.items():
             sheet = book.add_worksheet(title)
             for number, cells in enumerate(rows):
                 sheet.write_row(number, 0, cells, None if number else bold)

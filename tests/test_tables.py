@@ -253,7 +253,6 @@ def test_linear_costs_may_be_an_objective_of_their_own(table):
         ({"allowed": "facility,location,ok|A,Hall,no"}, "'ok' would be ignored"),
         ({"allowed": "facility,location|A,Hall|B,Hall"}, "A.*B.*Hall"),
         ({"pinned": "Aa,Hall|B,Annex"}, "line 1: there is no facility 'Aa'"),
-        ({"current": "A,Hall"}, "no location for 'B'"),
         ({"current": "A,Hall|B,Hall"}, "'A' and 'B' are both at 'Hall'"),
         ({"pinned": "A,Hall|A,Süd"}, "'A' is given a second location"),
         ({"facilities": ["A", "B", "C", "D"]}, "4 facilities.*only 3 locations"),

@@ -41,6 +41,14 @@ VALID = [
     ("allowed", "Where they may go|Abteilung,Raum|Paint,B|Paint,C"),
     ("allowed", ",A,B,C,D|Paint,x,,x,|Saw,,x,x,"),
     ("current", "Department,Room,Note|Dock,A,since 2019|Saw,B,|Paint,C,"),
+    ("current", "Department,Room|Dock,A|Saw,B|Paint,"),
+    ("distances", "Room,X,Y,Holds,Area|A,0,0,2,20|B,9,0,1,30|C,5,4,3,20"),
+    ("flows", "from,to,n,× cost|Dock,Saw,4,2|Saw,Paint,3,5"),
+    ("closeness", "From,To,Rating|Dock,Saw,A|Saw,Paint,X"),
+    ("closeness", ",Dock,Saw,Paint|Dock,-,A,U|Saw,,-,X|Paint,,,-"),
+    ("forbidden", "Department,Room|Dock,A|Saw,B"),
+    ("rules", "Facility,Other,At most,At least|Dock,Saw,30,|Saw,Paint,,12"),
+    ("scale", "Rating,Value|A,9|E,5"),
 ]
 
 
@@ -86,7 +94,7 @@ def test_a_row_of_data_is_never_skipped_without_a_warning(what, text):
 
 
 DOUBTFUL = [
-    ("distances", "Room,X,Y,Floor|A,0,0,0|B,9,0,0|C,5,0,1", "'Floor' is ignored.*storey"),
+    ("distances", "Room,X,Y,Floor|A,0,0,0|B,9,0,0|C,5,0,1", "'Floor' does not count.*stairs"),
     ("distances", "Étage,Salle,x,y|RDC,A,0,0|RDC,B,9,0|1er,C,5,0", "'Étage' is ignored"),
     ("distances", "name,x,y,Kerros|A,0,0,1|B,9,0,2|C,5,0,3|D,1,1,4", "'Kerros' is ignored"),
     ("distances", "name,x,y,Building|A,0,0,Old|B,9,0,Old|C,5,0,New|D,1,1,New", "'Building'"),

@@ -106,7 +106,7 @@ def as_current(
     placements = None
     try:
         placements = Placements.of_problem(problem)
-        layout = tables.restrictions(placements)["current"]
+        layout = tables.restrictions(placements, whole=True)["current"]
     except ValueError:
         if isinstance(refusal, OSError) or (
             tables.opened and placements and placements.lists_facilities(tables.opened[0])

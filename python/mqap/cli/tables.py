@@ -13,14 +13,17 @@ from mqap._model.problem import Problem
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 _NAMED_FILE = "[OBJECTIVE=]FILE"
-_TABLES = ("distances", "locations", "flows", "linear", "facilities")
+_TABLES = ("distances", "locations", "flows", "linear", "facilities", "routings", "closeness")
 _OPTIONS: dict[str, dict[str, Any]] = {
     "--distances": {
         "multiple": True,
         "metavar": _NAMED_FILE,
         "help": "Distances as a matrix, a list or coordinates; repeat for an objective's own.",
     },
-    "--locations": {"metavar": "FILE", "help": "The locations' coordinates: name, x, y[, z]."},
+    "--locations": {
+        "metavar": "FILE",
+        "help": "The locations' coordinates: name, x, y[, z, floor, area, holds].",
+    },
     "--flows": {
         "multiple": True,
         "metavar": _NAMED_FILE,
@@ -33,8 +36,24 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "metavar": _NAMED_FILE,
         "help": "The cost of each facility at each location; may be repeated.",
     },
-    "--facilities": {"metavar": "FILE", "help": "Every facility, including those without flow."},
+    "--facilities": {
+        "metavar": "FILE",
+        "help": "Every facility, perhaps with its area and moving cost.",
+    },
     "--allowed": {"metavar": "FILE", "help": "Where facilities may go: facility, location."},
+    "--forbidden": {"metavar": "FILE", "help": "Where facilities may not go, in the same form."},
+    "--rules": {
+        "metavar": "FILE",
+        "help": "Distances to keep: facility, other, at most, at least.",
+    },
+    "--stairs": {"metavar": "FILE", "help": "The ways between floors: name, x, y, per floor."},
+    "--routings": {"metavar": "FILE", "help": "Flows as part, step, department, volume."},
+    "--closeness": {
+        "metavar": "FILE",
+        "help": "Ratings A, E, I, O, U and X, as a list or a chart.",
+    },
+    "--scale": {"metavar": "A=81,E=27,...", "help": "The ratings' values, or a table of them."},
+    "--maximize": {"multiple": True, "metavar": "OBJECTIVE", "help": "Maximise this objective."},
     "--pin": {
         "multiple": True,
         "metavar": "FACILITY=LOCATION",
@@ -97,7 +116,11 @@ def load_problem(
     if is_workbook(problem):
         _refuse(given, ["matrices"], f"{problem} is a workbook")
         return tables.read_workbook(problem, **given, report=report)
-    _refuse(given, ("mirror", "metric", "decimal", "select", "skip"), f"{problem} is not a table")
+    _refuse(
+        given,
+        ("mirror", "metric", "decimal", "select", "skip", "stairs", "scale"),
+        f"{problem} is not a table",
+    )
     matrices = given.pop("matrices", None)
     found = locate(problem, encoding=given.get("encoding"), matrices=matrices, report=report)
     return tables.amend(found, **given, report=report) if given.keys() - {"encoding"} else found

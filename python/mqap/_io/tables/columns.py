@@ -124,7 +124,7 @@ class Columns:
             self.left.remove(column)
         self.grid.use(range(self.start - 1, self.end), [column])
         title = self.titles.get(column, role)
-        if key(title) != role:
+        if key(title) != role.replace("_", " "):
             self.grid.note(f"{role}: {title!r}")
 
     def require(self, words: frozenset[str]) -> int:
@@ -160,7 +160,7 @@ class Columns:
         for column in self.left:
             title, cells = self.titles[column], self.cells[column]
             is_aside = headings.word(title) in headings.REMARK | headings.SERIAL
-            if is_aside or column in self.grid.roles:
+            if is_aside or column in self.grid.roles or column in self.grid.excused:
                 continue
             if len(self.left) > 1 and _are_codes(cells):
                 self._ignore(column, "dates or codes")

@@ -17,6 +17,7 @@ from mqap._io.tables.matrix import Matrix, find_names, read_matrix
 from mqap._io.tables.names import Names, key, spelling
 from mqap._io.tables.values import Values, is_number
 
+_OF_ROOMS = headings.STOREY | headings.AREA | headings.HOLDS | headings.CAPACITY
 _UNITS = frozenset({"mm", "cm", "m", "km", "in", "ft", "feet", "yd", "mi"})
 
 
@@ -102,11 +103,8 @@ def read_coordinates(grid: Grid) -> Distances:
         names = Names("location", grid.source, len(columns))
     else:
         names = columns.distinct(named, "location")
-    grid.advice = (
-        " (give a storey's height in a column z, or give the distances as a matrix)"
-        * any(
-            headings.STOREY.intersection(headings.tokens(columns.titles[at])) for at in columns.left
-        )
+    grid.advice = " (number the storeys in a column Floor, and add a table of stairs)" * any(
+        headings.STOREY.intersection(headings.tokens(columns.titles[at])) for at in columns.left
     )
     values = columns.values(axes)
     for row, axis in np.argwhere(~values.given.T)[:1].tolist():
@@ -114,7 +112,8 @@ def read_coordinates(grid: Grid) -> Distances:
             f"{columns.place(axes[axis])(row)}: the {'xyz'[axis]} coordinate of "
             f"{quoted(names.labels[row])} is missing"
         )
-    if columns.left:
+    further = {grid.roles.get(at) or headings.word(columns.titles[at]) for at in columns.left}
+    if further and further.isdisjoint(headings.STOREY):
         _warn_of_shared_points(grid, names, values.numbers.T)
     grid.meaning = f"{len(axes)}D coordinates of {counted(len(names), 'location')}"
     return Distances(grid, names, points=values.numbers.T)
@@ -140,6 +139,7 @@ def _name_column(columns: Columns) -> int | None:
             columns.grid.note(f"names from the column {columns.grid.letter(column)}")
             return column
     others = [c for c in columns.left if headings.word(columns.titles[c]) not in headings.REMARK]
+    others = [at for at in others if not _describes_rooms(columns, at)]
     if not others:
         return None
     distinct = (at for at in others if len(set(columns.cells[at])) == len(columns))
@@ -152,6 +152,11 @@ def _name_column(columns: Columns) -> int | None:
             f"to confirm this, give {columns.grid.example(f'name={name}')}"
         )
     return column
+
+
+def _describes_rooms(columns: Columns, column: int) -> bool:
+    words = {columns.grid.roles.get(column), headings.word(columns.titles[column])}
+    return not words.isdisjoint(_OF_ROOMS) and any(map(is_number, columns.cells[column]))
 
 
 def _is_name(title: str) -> bool:

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mqap._io.numbers import quoted
+from mqap._io.tables import ratings
 from mqap._io.tables.grid import MOST_IN_MATRIX, Grid, check_size, counted
 from mqap._io.tables.lists import PairList, find_list, read_list
 from mqap._io.tables.matrix import Matrix, read_matrix
@@ -27,6 +28,7 @@ class Flows:
 
     grid: Grid
     table: Matrix | PairList
+    rated: Sequence[int] = ()  # The objectives that come from ratings, in which a pair counts once.
 
     @property
     def titles(self) -> Sequence[str | None]:
@@ -53,10 +55,15 @@ class Flows:
             found = [placed(shape, (at, at), numbers)]
             if len(at) < len(facilities):
                 self.grid.note(f"it lacks {listed(facilities.others(at))}")
+        if len(self.rated) == len(found):
+            return found
         if mirror:
             self.grid.note(f"{remark}, and it is mirrored" if one_way else "mirrored")
             self.grid.direction = ""
-            return [self._mirrored(_triples(matrix), facilities) for matrix in found]
+            return [
+                matrix if at in self.rated else self._mirrored(_triples(matrix), facilities)
+                for at, matrix in enumerate(found)
+            ]
         if one_way:
             self.grid.note(f"{remark}: flows run one way, unless you ask to mirror them")
         return found
@@ -151,7 +158,9 @@ def check_order(unnamed: Names, names: Names) -> None:
         )
 
 
-def read_flows(grid: Grid, only: str | None) -> Flows:
+def read_flows(grid: Grid, only: str | None, scale: ratings.Scale) -> Flows:
+    if cells := ratings.find_ratings(grid, scale):
+        ratings.encode(grid, cells, scale)
     header = find_list(grid, guess=True)
     table: Matrix | PairList
     if header is None:
@@ -160,7 +169,16 @@ def read_flows(grid: Grid, only: str | None) -> Flows:
         table = read_list(grid, header, "facility", only)
         form = f"a list of {counted(len(table.starts), 'pair')}"
     grid.meaning = f"{form} of {counted(len(table.names), 'facility')}"
-    return Flows(grid, table)
+    columns = {column for _, column in cells}
+    rated = [0] * bool(cells)
+    if isinstance(table, PairList):
+        rated = [line for line, column in enumerate(table.taken) if column in columns]
+    if rated:
+        numbers = table.values.numbers[rated if isinstance(table, PairList) else ...]
+        if np.count_nonzero(numbers) != len(cells):
+            raise ValueError(f"{grid.source} has numbers among its ratings; give only one kind")
+        ratings.decode(grid, table, rated, scale)
+    return Flows(grid, table, rated)
 
 
 def gather_facilities(flows: Sequence[Flows]) -> Names:

@@ -9,9 +9,14 @@ def _words(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
+def _phrases(text: str) -> frozenset[str]:
+    return frozenset(text.split(", "))
+
+
 ROLES = (
     *("from", "to", "pair", "value", "facility", "location", "forbidden", "name"),
-    *("x", "y", "z", "ignore"),
+    *("x", "y", "z", "ignore", "times", "floor", "area", "holds", "moving", "per_floor"),
+    *("other", "at_most", "at_least", "part", "step", "rating"),
 )
 
 FROM = _words("from source origin von")
@@ -26,6 +31,20 @@ REMARK = _words("note notes comment comments remark remarks description")
 SERIAL = _words("id no no. nr nr. # index row")
 # These say too little to name an objective.
 VALUE = _words("flow flows value values weight amount quantity count")
+AREA = _phrases("area, floor area, area needed, fläche")
+HOLDS, CAPACITY = _words("holds"), _words("capacity")
+MOVING = _phrases("moving, moving cost, moving costs, move cost, cost of moving, relocation cost")
+PER_FLOOR = _phrases("per_floor, per floor, per storey, per level")
+OTHER = _phrases("other, other facility, other department")
+AT_MOST = _phrases("at_most, at most, max, maximum, max distance, maximum distance")
+AT_LEAST = _phrases("at_least, at least, min, minimum, min distance, minimum distance")
+PART = _phrases("part, part no., part no, part number, product, item, pathway")
+STEP = _phrases("step, step no., op, operation, seq, sequence")
+WORK_CENTRE = _phrases("dept, work centre, work center, station")
+VOLUME = _words("value volume quantity")
+RATING = _words("rating closeness letter rel relationship")
+SCORE = _words("value score weight points")
+REASON = _phrases("reason, reasons, reason code, code")
 KNOWN = FROM | TO | FACILITY | LOCATION | NAME | X | Y | Z
 
 # The rest are looked for among the words of a longer heading, such as `From Dept`.

@@ -20,7 +20,10 @@ from mqap._io.tables.values import Values
 
 @dataclass
 class PairList:
-    """Row r runs from `names[starts[r]]` to `names[ends[r]]`; `values` has a line a title."""
+    """Row r runs from `names[starts[r]]` to `names[ends[r]]`; `values` has a line a title.
+
+    `taken` has the column of each title.
+    """
 
     columns: Columns
     names: Names
@@ -28,6 +31,7 @@ class PairList:
     ends: NDArray[np.intp]
     titles: list[str]
     values: Values
+    taken: Sequence[int]
 
 
 def find_list(grid: Grid, *, guess: bool) -> int | None:
@@ -52,14 +56,46 @@ def read_list(grid: Grid, header: int, kind: str, only: str | None) -> PairList:
         ends = [columns.require(headings.PAIR)]
     else:
         ends = [columns.require(headings.FROM), columns.require(headings.TO)]
+    factors = take_factors(columns)
     taken = columns.take_values(only)
     grid.require_rows(columns.start)
     values = listed_values(columns, ends, taken, kind == "facility")
+    if factors:
+        values = columns.values([*taken, *factors])
+    titles, values = multiplied(columns, taken, factors, values)
     names = Names(kind, grid.source, ordered=False)
     indices = _gather(columns, ends, names)
     names.refuse_totals(grid.place(columns.end - 1))
+    return PairList(columns, names, indices[0::2], indices[1::2], titles, values, taken)
+
+
+def take_factors(columns: Columns) -> list[int]:
+    """The columns with the role `times`, or with a heading such as `× unit cost`."""
+    roles = columns.grid.roles
+    marked = (at for at in columns.left if columns.titles[at].startswith(("×", "* ")))
+    stated = (at for at in columns.left if roles.get(at) == "times")
+    factors = sorted({*stated, *(at for at in marked if at not in roles)})
+    for column in factors:
+        columns.use(column, "times")
+    return factors
+
+
+def multiplied(
+    columns: Columns, taken: Sequence[int], factors: Sequence[int], values: Values
+) -> tuple[list[str], Values]:
+    """`values` has the lines of `taken`, then of `factors`. Each multiplies the one to its left."""
     titles = [columns.titles[column] for column in taken]
-    return PairList(columns, names, indices[0::2], indices[1::2], titles, values)
+    for at, column in enumerate(factors, len(taken)):
+        line = max(sum(other < column for other in taken) - 1, 0)
+        for row in np.flatnonzero((values.numbers[line] != 0) & ~values.given[at])[:1].tolist():
+            raise ValueError(f"{columns.place(column)(row)}: the factor is missing")
+        with np.errstate(over="ignore"):
+            largest = np.abs(values.numbers[line].astype(np.float64) * values.numbers[at]).max()
+        if largest >= (2**63 if values.numbers.dtype.kind == "i" else np.inf):
+            raise ValueError(f"{columns.grid.source}: a product of columns is too large")
+        values.numbers[line] *= values.numbers[at]
+        titles[line] += f" × {columns.titles[column].lstrip('×* ')}"
+    return titles, values[: len(taken)]
 
 
 def _heads_a_chart(grid: Grid, row: int) -> bool:

@@ -1,6 +1,7 @@
 """Put the tables together as one problem."""
 
 import contextlib
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -9,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mqap._io.numbers import quoted
-from mqap._io.tables import headings
+from mqap._io.tables import building, headings, ratings
 from mqap._io.tables.account import settle
 from mqap._io.tables.distances import Distances, has_coordinates, read_coordinates, read_distances
 from mqap._io.tables.flows import Entries, Flows, check_order, full, gather_facilities, read_flows
@@ -18,11 +19,16 @@ from mqap._io.tables.name_lists import read_names
 from mqap._io.tables.names import Names, key, spelling
 from mqap._io.tables.placements import Placements
 from mqap._io.tables.regions import naming_tables
+from mqap._io.tables.routings import read_routings
 from mqap._io.tables.totals import is_total
+from mqap._model.building import Stairs, by_the_stairs
 from mqap._model.problem import Problem
+from mqap._model.solution import objective_labels
+from mqap._support.checks import whole
 from mqap._support.sparse import Triples
 
 Report = Callable[[str], object] | None
+_MAXIMISED = re.compile(r"maximi[sz]e[ _:-]+(.+)", re.IGNORECASE)
 
 
 @dataclass
@@ -32,6 +38,7 @@ class Source:
     open: Callable[[], Grid]
     objective: str | None = None
     is_sheet: bool = False
+    holds_routings: bool = False
 
 
 @dataclass
@@ -46,6 +53,10 @@ class Sources:
     allowed: Source | None = None
     current: Source | None = None
     pinned: Source | None = None
+    forbidden: Source | None = None
+    stairs: Source | None = None
+    rules: Source | None = None
+    scale: Source | None = None
     opened: list[Grid] = field(default_factory=list)
     skipped: list[Grid] = field(default_factory=list)
 
@@ -55,12 +66,21 @@ class Sources:
         with naming_tables(grid):
             yield grid
 
-    def restrictions(self, placements: Placements) -> dict[str, Any]:
-        """Those of the arguments `allowed`, `pinned` and `current` that the tables give."""
+    def restrictions(self, placements: Placements, *, whole: bool = False) -> dict[str, Any]:
+        """Those of `allowed`, `pinned`, `rules` and `current` that the tables give.
+
+        A `whole` current layout has no new facilities.
+        """
         found: dict[str, Any] = {}
         if self.allowed:
             with self.open(self.allowed) as grid:
                 found |= placements.allowed(grid)
+        if self.forbidden:
+            with self.open(self.forbidden) as grid:
+                found["allowed"] = found.get("allowed", True) & ~placements.forbidden(grid)
+        if self.rules:
+            with self.open(self.rules) as grid:
+                found["rules"] = building.read_rules(grid, placements.facilities)
         if self.pinned:
             with self.open(self.pinned) as grid:
                 pins, more = found.setdefault("pinned", {}), placements.pinned(grid)
@@ -70,7 +90,7 @@ class Sources:
                     raise ValueError(f"{grid.source}: {name} is pinned where it is not allowed")
         if self.current:
             with self.open(self.current) as grid:
-                found["current"] = placements.layout(grid, "current", whole=True)
+                found["current"] = placements.current(grid, whole=whole)
         return found
 
     def close(self, placements: Placements, report: Report) -> None:
@@ -83,12 +103,20 @@ class Sources:
 
 
 def build(
-    tables: Sources, *, name: str | None, mirror: bool, metric: str | None, report: Report
+    tables: Sources,
+    *,
+    name: str | None,
+    mirror: bool,
+    metric: str | None,
+    maximize: Any,
+    report: Report,
 ) -> Problem:
     check_size(len(tables.flows), "objective", "the flows")
     check_size(len(tables.linear), "objective", "the linear costs")
     check_size(len(tables.distances) - 1, "objective", "the distances")
-    locations, measured, points = _locations(tables, metric)
+    site = _locations(tables, metric)
+    locations, measured, points = site.locations, site.measured, site.points
+    grid = None
     if tables.facilities is None:
         flows, objectives = _flows(tables)
         facilities = gather_facilities(flows)
@@ -96,12 +124,15 @@ def build(
         with tables.open(tables.facilities) as grid:
             flows, objectives = _flows(tables)
             facilities = read_names(grid, "facility", [flow.table.names for flow in flows])
-    if len(facilities) > len(locations):
+    further = building.FurtherColumns(grid, facilities)
+    holds = building.read_holds(site.further, len(facilities) > len(locations))
+    if len(facilities) > len(locations) and holds is None:
         raise ValueError(
             f"there are {len(facilities)} facilities in {facilities.origin}, "
-            f"but only {len(locations)} locations in {locations.origin}"
+            f"but only {len(locations)} locations in {locations.origin}; "
+            "a column Holds beside the locations lets one take several"
         )
-    placements = Placements(facilities, locations)
+    placements = Placements(facilities, locations, holds)
     costs = _linear(tables, placements, objectives)
     matrices = [matrix for flow in flows for matrix in flow.matrices(facilities, mirror)]
     _doubt_totals(flows, matrices, objectives)
@@ -110,28 +141,75 @@ def build(
     matrices += [_zeros(len(facilities), len(facilities))] * (len(objectives) - len(matrices))
     nothing = _zeros(len(facilities), len(locations))
     linear = [costs.get(objective, nothing) for objective in range(len(objectives))]
-    unnamed = all(label == f"objective_{at}" for at, label in enumerate(objectives.labels))
+    labels, maximised = _senses(objectives, maximize)
+    unnamed = all(label == f"objective_{at}" for at, label in enumerate(labels))
     arguments = {
         "name": name,
         "facility_names": facilities.given,
         "location_names": locations.given,
-        "objective_names": None if unnamed else objectives.labels,
+        "objective_names": None if unnamed else labels,
+        "maximize": maximised,
         **tables.restrictions(placements),
     }
+    areas = building.read_areas(site.further, further)
+    if distances is not None:
+        arguments |= {"holds": holds, "floors": site.floors, "stairs": site.stairs, **areas}
+    elif len(areas) > 1 or site.stairs or (holds is not None and holds.max() > 1):
+        check_size(len(locations), "location", locations.origin)
+    hindrance = "there is an objective 'moving' already" if "moving" in objectives else None
+    if "current" not in arguments:
+        hindrance = "no table gives the current layout"
+    moving = building.read_moving_costs(further, hindrance)
+    if arguments.get("rules") and distances is not None and distances.ndim == 3:
+        ruled = next(grid for grid in tables.opened if grid.meaning.endswith(("rule", "rules")))
+        ruled.warn(f"the objectives have their own distances; the rules go by {quoted(labels[0])}")
     tables.close(placements, report)
     del flows
     if distances is None:
         assert points is not None
-        return Problem.from_coordinates(
+        problem = Problem.from_coordinates(
             points, matrices, metric or "euclidean", linear=linear if costs else None, **arguments
         )
-    return Problem(
-        distances,
-        np.stack(list(map(full, matrices))),
-        linear=np.stack(list(map(full, linear))) if costs else None,
-        coordinates=points,
-        **arguments,
-    )
+    else:
+        problem = Problem(
+            distances,
+            np.stack(list(map(full, matrices))),
+            linear=np.stack(list(map(full, linear))) if costs else None,
+            coordinates=points,
+            **arguments,
+        )
+    report_senses_and_today(problem, report)
+    return problem if moving is None else problem.with_moving_costs(moving)
+
+
+def _senses(objectives: Names, maximize: Any) -> tuple[list[str], list[int]]:
+    """The objectives' names, and which are maximised: as asked, or by a name `maximise x`."""
+    matches = list(map(_MAXIMISED.fullmatch, objectives.labels))
+    labels = [m[1] if m else label for m, label in zip(matches, objectives.labels, strict=True)]
+    names = Names.distinct("objective", objectives.origin, labels, lambda _: objectives.origin)
+    return labels, [*(at for at, m in enumerate(matches) if m), *maximised_of(names, maximize)]
+
+
+def maximised_of(objectives: Names, given: Any) -> list[int]:
+    """An objective, or several, by name or by index; True stands for all."""
+    if given is None or isinstance(given, bool):
+        return list(range(len(objectives) if given else 0))
+    return [
+        objectives.index(each, "maximize")
+        if isinstance(each, str) and (each in objectives or not each.isdecimal())
+        else whole(int(each) if isinstance(each, str) else each, "maximize", 0, len(objectives) - 1)
+        for each in (given if isinstance(given, list | tuple | set) else [given])
+    ]
+
+
+def report_senses_and_today(problem: Problem, report: Report) -> None:
+    if report is None:
+        return
+    labels = objective_labels(problem.objective_names, problem.n_objectives)
+    if problem.maximize:
+        report(f"Maximised: {_listed([labels[at] for at in problem.maximize])}")
+    for fault in () if problem.current is None else problem.violations(problem.current):
+        report(f"Today's layout breaks a rule: {fault}")
 
 
 def _zeros(height: int, width: int) -> Triples:
@@ -173,11 +251,23 @@ def _doubt_directions(grids: Sequence[Grid], distances: NDArray[Any] | None) -> 
 _Measured = list[tuple[str | None, Grid, NDArray[Any]]]
 
 
-def _locations(tables: Sources, metric: str | None) -> tuple[Names, _Measured, NDArray[Any] | None]:
-    """The locations; each table's objective and distances in their order; any coordinates.
+@dataclass
+class _Site:
+    """What the tables say of the locations, all in their order.
 
-    Coordinates that are too many for a matrix give no distances.
+    `measured` has each table's objective and distances. Coordinates that are too many for a matrix
+    give none.
     """
+
+    locations: Names
+    measured: _Measured
+    points: NDArray[Any] | None
+    further: building.FurtherColumns
+    floors: NDArray[Any] | None
+    stairs: list[Stairs]
+
+
+def _locations(tables: Sources, metric: str | None) -> _Site:
     found: list[tuple[str | None, Distances]] = []
     plan = None
     if tables.locations:
@@ -213,7 +303,35 @@ def _locations(tables: Sources, metric: str | None) -> tuple[Names, _Measured, N
         measured.append((objective, part.grid, matrix))
     drawn = [found[0][1]] if is_large else parts
     points = (part.points[orders[id(part)]] for part in drawn if part.points is not None)
-    return locations, measured, next(points, None)
+    listing = plan or next((part for part in parts if part.points is not None), None)
+    further = building.FurtherColumns(
+        listing.grid if listing else None, locations, orders.get(id(listing))
+    )
+    site = _Site(locations, measured, next(points, None), further, None, [])
+    is_measured = any(part is listing for _, part in found)
+    is_flat = is_measured and site.points is not None and site.points.shape[1] < 3
+    if tables.stairs:
+        with tables.open(tables.stairs) as grid:
+            site.stairs = building.read_stairs(grid)
+            if site.stairs and not is_flat:
+                grid.warn(
+                    "the stairs are for drawing only, as a column z or a table gives the distances"
+                )
+    site.floors = building.read_floors(further, bool(site.stairs), is_flat)
+    if site.stairs and site.floors is None:
+        raise ValueError(f"{grid.source}: stairs need a column Floor beside the locations")
+    for at, (objective, grid, _) in enumerate(measured if site.stairs and is_flat else ()):
+        if listing and grid is listing.grid and site.points is not None:
+
+            def level(xy: NDArray[Any], grid: Grid = grid) -> NDArray[Any]:
+                return Distances(grid, locations, points=xy).measure(metric)
+
+            measured[at] = (
+                objective,
+                grid,
+                by_the_stairs(level, site.points, site.floors, site.stairs),
+            )
+    return site
 
 
 def _order(names: Names, locations: Names) -> NDArray[np.intp]:
@@ -229,10 +347,13 @@ def _order(names: Names, locations: Names) -> NDArray[np.intp]:
 
 def _flows(tables: Sources) -> tuple[list[Flows], Names]:
     flows: list[Flows] = []
-    count = 0
+    count, scale = 0, ratings.USUAL
+    if tables.scale:
+        with tables.open(tables.scale) as grid:
+            scale = ratings.read_scale(grid)
     for table in tables.flows:
         with tables.open(table) as grid:
-            flows.append(_read_flows(grid, table))
+            flows.append(_read_flows(grid, table, scale))
         count += len(flows[-1].titles)
         check_size(count, "objective", "the flows")
     titles = [key(title) for flow in flows for title in flow.titles if title]
@@ -255,16 +376,18 @@ def _flows(tables: Sources) -> tuple[list[Flows], Names]:
     return flows, objectives
 
 
-def _read_flows(grid: Grid, table: Source) -> Flows:
+def _read_flows(grid: Grid, table: Source, scale: ratings.Scale) -> Flows:
+    if table.holds_routings:
+        return Flows(grid, read_routings(grid))
     try:
-        return read_flows(grid, None if table.is_sheet else table.objective)
+        return read_flows(grid, None if table.is_sheet else table.objective, scale)
     except ValueError as error:
         if not table.is_sheet:
             raise
         raise ValueError(
             f"{error}. (A sheet is read as a flow unless its name is distances, locations, "
-            "facilities, allowed, current, linear <objective>, distances <objective> or notes. "
-            "Leave it out with skip=, or --skip.)"
+            "facilities, allowed, forbidden, rules, stairs, routings, scale, current, "
+            "linear <objective>, distances <objective> or notes. Leave it out with skip=, or --skip.)"
         ) from None
 
 

@@ -12,6 +12,8 @@ from mqap._io.tables import headings
 from mqap._io.tables.columns import Columns
 from mqap._io.tables.totals import wrong_sums
 
+_COST = frozenset({"cost", "price"})
+_CARRIED = frozenset({"unit", "load", "trip", "move", "pallet", "metre", "meter", "km", "foot"})
 _RATE = frozenset({"per", "a", "an", "each", "pro", "par", "por", "of", "this", "last", "next"})
 
 
@@ -26,6 +28,14 @@ def doubt_objectives(columns: Columns, taken: Sequence[int], numbers: NDArray[An
         reason = _derived(titles, numbers, at) or _code(title, numbers[at])
         if reason := reason or _set_apart(columns, taken, at) or _length(title):
             reasons[title] = reason
+    rates = [column for column in taken if _is_unit_cost(columns.titles[column])]
+    if len(rates) == 1 and not reasons:
+        amount = max((column for column in taken if column < rates[0]), default=taken[-1])
+        grid.warn(
+            f"the column {quoted(columns.titles[rates[0]])} is an objective of its own; to "
+            f"multiply {quoted(columns.titles[amount])} by it, begin its heading with ×, or give "
+            + grid.example(f"value={columns.name(amount)},times={columns.name(rates[0])}")
+        )
     sound = [column for column in taken if columns.titles[column] not in reasons] or taken[-1:]
     remedy = grid.example(",".join(f"value={columns.name(column)}" for column in sound))
     for title, reason in reasons.items():
@@ -33,6 +43,11 @@ def doubt_objectives(columns: Columns, taken: Sequence[int], numbers: NDArray[An
             f"the column {quoted(title)} is an objective to minimise, but {reason}; "
             f"name the columns to minimise, as in {remedy}"
         )
+
+
+def _is_unit_cost(title: str) -> bool:
+    words = set(headings.tokens(title))
+    return not words.isdisjoint(_COST) and not words.isdisjoint(_CARRIED)
 
 
 def _derived(titles: list[str], numbers: NDArray[Any], at: int) -> str | None:

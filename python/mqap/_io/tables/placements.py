@@ -12,14 +12,15 @@ from mqap._io.tables import headings
 from mqap._io.tables.blocks import read_block, read_span, without_footnotes
 from mqap._io.tables.columns import Columns, find_header
 from mqap._io.tables.flows import Entries, check_order, full, placed, summed
-from mqap._io.tables.grid import MOST_IN_MATRIX, Cell, Grid, counted, filled, is_blank
+from mqap._io.tables.grid import MOST_IN_MATRIX, Cell, Grid, check_size, counted, filled, is_blank
 from mqap._io.tables.lists import listed_values
 from mqap._io.tables.matrix import Header, first_values
-from mqap._io.tables.names import Names, key, listed, spelling
+from mqap._io.tables.names import Names, Place, key, listed, spelling
 from mqap._io.tables.regions import take_size_line
 from mqap._io.tables.totals import check_totals, is_total
 from mqap._io.tables.values import is_dash, is_number
 from mqap._model.problem import Problem
+from mqap._model.problem_input import NOWHERE
 
 _YES = frozenset({"1", "x", "y", "yes", "true", "✓", "✔"})
 _NO = frozenset({"0", "", "n", "no", "false"})
@@ -37,6 +38,7 @@ class Placements:
 
     facilities: Names
     locations: Names
+    holds: NDArray[np.int64] | None = None
 
     @classmethod
     def of_problem(cls, problem: Problem) -> "Placements":
@@ -44,6 +46,7 @@ class Placements:
         return cls(
             Names.of_problem("facility", origin, problem.facility_names, problem.n_facilities),
             Names.of_problem("location", origin, problem.location_names, problem.n_locations),
+            problem.holds,
         )
 
     @property
@@ -64,7 +67,7 @@ class Placements:
         grid.permits = not grid.roles
         if len(self.locations) > MOST_IN_MATRIX:
             try:
-                return {"pinned": self.layout(grid, "fixed", whole=False)}
+                return {"pinned": self.layout(grid, "fixed")}
             except ValueError as error:
                 raise ValueError(
                     f"{error} (above {MOST_IN_MATRIX} locations, a facility can be pinned to one, "
@@ -84,30 +87,63 @@ class Placements:
         grid.meaning = f"the {what} locations of {counted(len(set(named.tolist())), 'facility')}"
         return {"allowed": mask}
 
+    def forbidden(self, grid: Grid) -> NDArray[np.bool_]:
+        """Where each facility may not go."""
+        check_size(len(self.locations), "location", grid.source)
+        barred = np.zeros(self._shape, np.bool_)
+        if self._is_matrix(grid):
+            barred = full(self._matrix(grid, flags=True, bars=True)[0]) != 0
+        else:
+            facilities, locations, _ = self._pairs(grid, headings.LOCATION | _FORBIDDEN)
+            barred[facilities, locations] = True
+        named = np.flatnonzero(barred.any(axis=1)).tolist()
+        for at in named:
+            rooms = [self.locations.labels[room] for room in np.flatnonzero(barred[at])]
+            grid.note(f"{quoted(self.facilities.labels[at])} not in {listed(rooms)}")
+        grid.meaning = f"the forbidden locations of {counted(len(named), 'facility')}"
+        return barred
+
+    def current(self, grid: Grid, *, whole: bool) -> dict[int, int]:
+        """Today's layout. Unless it must be `whole`, a facility without a location is new."""
+        places = self.layout(grid, "current", takes_new=not whole)
+        unlisted = self.facilities.others(np.array(list(places), np.intp))
+        if unlisted and (whole or not places):
+            raise ValueError(f"{grid.source} gives no location for {quoted(unlisted[0])}")
+        if unlisted:
+            grid.warn(
+                f"it gives no location for {listed(unlisted)}, which is read as new; "
+                "to confirm this, list it with an empty cell, or with the word new"
+            )
+        places = {at: places.get(at, NOWHERE) for at in range(len(self.facilities))}
+        if new := [self.facilities.labels[at] for at, room in places.items() if room == NOWHERE]:
+            grid.note(f"new: {listed(new)}")
+        return places
+
     def pinned(self, grid: Grid) -> dict[int, int]:
         grid.permits = not grid.roles
-        return self.layout(grid, "fixed", whole=False)
+        return self.layout(grid, "fixed")
 
-    def layout(self, grid: Grid, what: str, *, whole: bool) -> dict[int, int]:
-        """Facility -> location, for every facility if `whole`."""
-        facilities, locations, rows = self._pairs(grid)
+    def layout(self, grid: Grid, what: str, *, takes_new: bool = False) -> dict[int, int]:
+        """Facility -> location, for those that are listed."""
+        facilities, locations, rows = self._pairs(grid, takes_new=takes_new)
         places: dict[int, int] = {}
-        occupants: dict[int, int] = {}
+        occupants: dict[int, dict[str, None]] = {}
         for facility, location, row in zip(
             facilities.tolist(), locations.tolist(), rows, strict=True
         ):
             name = quoted(self.facilities.labels[facility])
             if places.setdefault(facility, location) != location:
                 raise ValueError(f"{grid.place(row)}: {name} is given a second location")
-            if (other := occupants.setdefault(location, facility)) != facility:
+            inside = occupants.setdefault(location, {})
+            inside[name] = None
+            holds = 1 if self.holds is None else self.holds[location]
+            if location != NOWHERE and len(inside) > holds:
                 raise ValueError(
-                    f"{grid.place(row)}: {quoted(self.facilities.labels[other])} and {name} "
-                    f"are both at {quoted(self.locations.labels[location])}"
+                    f"{grid.place(row)}: {' and '.join(inside)} are {'all' if holds > 1 else 'both'} "
+                    f"at {quoted(self.locations.labels[location])}, which holds {holds}"
                 )
-        for facility, label in enumerate(self.facilities.labels if whole else ()):
-            if facility not in places:
-                raise ValueError(f"{grid.source} gives no location for {quoted(label)}")
-        grid.meaning = f"the {what} locations of {counted(len(places), 'facility')}"
+        count = sum(location != NOWHERE for location in places.values())
+        grid.meaning = f"the {what} locations of {counted(count, 'facility')}"
         return places
 
     def linear(self, grid: Grid, only: str | None) -> list[tuple[str | None, Entries]]:
@@ -185,14 +221,24 @@ class Placements:
             columns.require(places),
         ]
 
-    def _indices(self, columns: Columns, ends: list[int]) -> list[_Indices]:
-        return [
-            names.indices(columns.cells[column], columns.place(column))
-            for names, column in zip((self.facilities, self.locations), ends, strict=True)
-        ]
+    def _indices(
+        self, columns: Columns, ends: list[int], takes_new: bool = False
+    ) -> list[_Indices]:
+        facilities, rooms = ((columns.cells[at], columns.place(at)) for at in ends)
+        return [self.facilities.indices(*facilities), self._rooms(*rooms, takes_new)]
+
+    def _rooms(self, cells: Sequence[Cell], place: Place, takes_new: bool) -> _Indices:
+        if not takes_new:
+            return self.locations.indices(cells, place)
+        there = [at for at, cell in enumerate(cells) if cell in self.locations or not _is_new(cell)]
+        rooms = np.full(len(cells), NOWHERE, np.intp)
+        rooms[there] = self.locations.indices(
+            [cells[at] for at in there], lambda at: place(there[at])
+        )
+        return rooms
 
     def _pairs(
-        self, grid: Grid, places: frozenset[str] = headings.LOCATION
+        self, grid: Grid, places: frozenset[str] = headings.LOCATION, *, takes_new: bool = False
     ) -> tuple[_Indices, _Indices, Sequence[int]]:
         """The facility, the location and the row of each pair."""
         grid.require_rows()
@@ -200,10 +246,10 @@ class Placements:
         if header is None and not self._are_bare_pairs(grid):
             header = self._guess_list(grid)
         if header is None:
-            return self._bare_pairs(grid)
+            return self._bare_pairs(grid, takes_new)
         columns = Columns(grid, header)
         ends = self._ends(columns, places)
-        facilities, locations = self._indices(columns, ends)
+        facilities, locations = self._indices(columns, ends, takes_new)
         for column in ends:
             _check_heading(grid, columns.titles[column], [columns.name(end) for end in ends])
         for column in columns.left:
@@ -228,7 +274,7 @@ class Placements:
         cells = grid.row(self._bare_rows(grid)[0])
         return len(filled(cells)) == 2 and cells[filled(cells)[0]] in self.facilities
 
-    def _bare_pairs(self, grid: Grid) -> tuple[_Indices, _Indices, Sequence[int]]:
+    def _bare_pairs(self, grid: Grid, takes_new: bool) -> tuple[_Indices, _Indices, Sequence[int]]:
         """A facility and then a location in each row, under other headings or none."""
         rows = self._bare_rows(grid)
         pairs = [[cell for cell in grid.row(row) if not is_blank(cell)] for row in rows]
@@ -239,10 +285,9 @@ class Placements:
                     f"but found {counted(len(pair), 'cell')}; give the roles of the columns, "
                     f"as in {grid.example('facility=A,location=B')}"
                 )
-        facilities, locations = (
-            names.indices([pair[at] for pair in pairs], lambda index: grid.place(rows[index]))
-            for at, names in enumerate((self.facilities, self.locations))
-        )
+        names, rooms = zip(*pairs, strict=True)
+        facilities = self.facilities.indices(names, lambda at: grid.place(rows[at]))
+        locations = self._rooms(rooms, lambda at: grid.place(rows[at]), takes_new)
         grid.use(rows, range(max(grid.widths(rows[0]))))
         ends = filled(grid.row(rows[0]))
         if rows[0] > grid.top and ends[1] in filled(grid.row(rows[0] - 1)):
@@ -278,7 +323,7 @@ class Placements:
                     return header, top is self.facilities
         return None
 
-    def _matrix(self, grid: Grid, *, flags: bool) -> tuple[Entries, _Indices]:
+    def _matrix(self, grid: Grid, *, flags: bool, bars: bool = False) -> tuple[Entries, _Indices]:
         """A (k, n) matrix, and the facilities that the table lists."""
         found = self._matrix_header(grid)
         if found is None:
@@ -310,9 +355,9 @@ class Placements:
             numbers = numbers[np.ix_(*kept)]
         at = (across, down) if turned else (down, across)
         nouns = ("a column", "a row") if turned else ("a row", "a column")
-        if flags:
+        if flags and not bars:
             _doubt_lacking(grid, self.locations, at[1], "so none of these may go there", nouns[1])
-        else:
+        elif not flags:
             _doubt_lacking(grid, self.locations, at[1], _FREE, nouns[1])
             _doubt_lacking(grid, self.facilities, at[0], _FREE, nouns[0])
         return placed(self._shape, at, numbers.T if turned else numbers), at[0]
@@ -359,6 +404,10 @@ def _doubt_lacking(grid: Grid, names: Names, given: _Indices, effect: str, line:
             f"it lacks the {kind} {listed(lacking)}, {effect}; "
             f"add {line} for each, with 0 if that is meant"
         )
+
+
+def _is_new(cell: Cell) -> bool:
+    return is_dash(cell) or key(cell) in ("", "new", "(new)", "none")
 
 
 def _is_sums(cell: Cell, names: Names) -> bool:

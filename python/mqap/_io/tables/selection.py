@@ -16,7 +16,7 @@ from mqap._io.tables.values import is_number
 from mqap._support.frozen import FrozenDict, assign
 from mqap._support.pickles import public
 
-_REPEATABLE = ("value", "ignore")
+_REPEATABLE = ("value", "times", "ignore")
 _CORNER = r"\$?([A-Z]{1,3})?\$?([0-9]{1,9})?"
 _RANGE = re.compile(rf"(?=[^:]){_CORNER}:(?=.){_CORNER}", re.IGNORECASE)
 _LETTERS = re.compile("[A-Z]{1,3}")
@@ -37,8 +37,8 @@ class Selection:
         table: one of several tables on the sheet, by its title or by its number from 1.
         cells: a range such as "B2:F9", "B:F" or "2:9". In a text file, rows are lines.
         columns: role -> a column's heading, its letter, or its position from 0. The roles are
-            from, to, pair, value, facility, location, forbidden, name, x, y, z and ignore; value
-            and ignore may have a list of columns.
+            from, to, pair, value, times, facility, location, forbidden, name, x, y, z, ignore and
+            those of a building's tables; value, times and ignore may have a list of columns.
     """
 
     source: Any

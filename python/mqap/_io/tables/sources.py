@@ -16,6 +16,7 @@ from mqap._io.tables.model import Source
 from mqap._io.tables.names import spelling
 from mqap._io.tables.selection import Selection, address, apply, parse, split_path
 from mqap._io.tables.xlsx import Workbook
+from mqap._model.building import Rule, Stairs
 from mqap._model.problem_terms import METRICS
 from mqap._support.arrays import shape_of
 from mqap._support.checks import choice
@@ -66,6 +67,29 @@ class Opener:
             return Source(lambda: frames.from_mapping(given, what))
         return Source(lambda: self._grid(given, what))
 
+    def table(self, given: Any, what: str) -> Source | None:
+        return None if given is None else Source(lambda: self._grid(given, what))
+
+    def rules(self, given: Any) -> Source | None:
+        """A table, or a list of `Rule`."""
+        if isinstance(given, list | tuple) and all(isinstance(each, Rule) for each in given):
+            given = [["facility", "other", "at most", "at least"], *map(_cells, given)]
+        return self.table(given, "rules")
+
+    def stairs(self, given: Any) -> Source | None:
+        """A table, or a list of `Stairs`."""
+        if isinstance(given, list | tuple) and all(isinstance(each, Stairs) for each in given):
+            given = [["name", "x", "y", "per floor"], *map(_cells, given)]
+        return self.table(given, "stairs")
+
+    def scale(self, given: Any) -> Source | None:
+        """A table, rating -> value, or text such as `A=81,E=27`."""
+        if isinstance(given, str) and "=" in given and not expanded(split_path(given)[0]).exists():
+            given = dict(item.partition("=")[::2] for item in given.split(","))
+        if isinstance(given, Mapping):
+            given = [["rating", "value"], *map(_cells, given.items())]
+        return self.table(given, "scale")
+
     def _grid(self, given: Any, what: str, *, one_column: bool = False) -> Grid:
         selection = given if isinstance(given, Selection) else Selection(given)
         source, path, stated = selection.source, None, ""
@@ -97,6 +121,10 @@ class Opener:
         if path is not None:
             grid.stem, grid.address = Path(path).stem, address(selection, path)
         return apply(selection, grid)
+
+
+def _cells(values: Iterable[Any]) -> list[Any]:
+    return ["" if value is None else value for value in values]
 
 
 def _is_file(given: object) -> bool:

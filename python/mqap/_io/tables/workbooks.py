@@ -4,24 +4,35 @@ import contextlib
 import difflib
 import re
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from mqap._io.numbers import quoted
 from mqap._io.results import LAYOUT_SHEET, SAVINGS_SHEET
+from mqap._io.tables import building, headings, ratings
 from mqap._io.tables.account import gist
+from mqap._io.tables.columns import find_header
 from mqap._io.tables.grid import Grid, check_size
 from mqap._io.tables.lists import find_list
 from mqap._io.tables.matrix import find_names
 from mqap._io.tables.model import Source, Sources
 from mqap._io.tables.names import key, spelling
 from mqap._io.tables.regions import contents, find_top, has_headings, is_labelled
+from mqap._io.tables.routings import routings_header
 from mqap._io.tables.selection import Selection, address, apply, bounds, parse
 from mqap._io.tables.values import is_value
 from mqap._io.tables.xlsx import Workbook
 
 _SINGLE = ("locations", "facilities", "allowed", "current")
+# Sheets whose names give them a role only if they hold no ordinary flows, and their headers.
+_OF_BUILDING: dict[str, Callable[[Grid], int | None]] = {
+    "stairs": building.stairs_header,
+    "rules": building.rules_header,
+    "routings": routings_header,
+    "scale": ratings.scale_header,
+    "forbidden": lambda grid: find_header(grid, headings.FACILITY, headings.LOCATION),
+}
 _OF_OBJECTIVE = re.compile(r"(linear|distances)(?:[ _:-]+(.+))?", re.IGNORECASE)
 _NAMES = (*_SINGLE, "distances")
 _ABOUT = re.compile("read.?me|info|about|help|instructions|cover|legend|change.?log|revisions")
@@ -135,7 +146,7 @@ def sort_sheets(
     for title in book.titles:
         if (other := seen.setdefault(key(title), title)) != title:
             raise ValueError(f"{book.source}: the sheets {other!r} and {title!r} have one name")
-        if title in skipped or key(title) == "notes" or key(title) in {*replaced} - {"pinned"}:
+        if title in skipped or key(title) == "notes" or key(title) in {*replaced} & {*_SINGLE}:
             grid = _unread(book, title)
             grid.is_set_aside = True
             grid.meaning = "another table replaces it" if key(title) in replaced else "not read"
@@ -149,6 +160,11 @@ def sort_sheets(
             grid = _unread(book, title)
             if is_needed or role != "flows" or _may_hold_flows(grid, title):
                 raise
+        role = _role_in_building(grid, title) or role
+        if role in replaced:
+            grid.is_set_aside, grid.meaning = True, "another table replaces it"
+            tables.skipped.append(grid)
+            continue
         has_table = _may_hold_flows(grid, title) if role == "flows" and not is_needed else len(grid)
         if not is_needed and not has_table:
             grid.meaning = "no flows" if len(grid) else "empty"
@@ -166,7 +182,9 @@ def sort_sheets(
                 "(--skip), or keep it with select= (--select)"
             )
         table = Source([grid].pop, objective, is_sheet=True)
-        if role in several:
+        if role == "routings":
+            several["flows"].append(replace(table, holds_routings=True))
+        elif role in several:
             several[role].append(table)
         else:
             setattr(tables, role, table)
@@ -194,6 +212,25 @@ def _role(title: str) -> tuple[str, str | None]:
     return "flows", spelling(title)
 
 
+def _role_in_building(grid: Grid, title: str) -> str | None:
+    role = key(title)
+    if role not in _OF_BUILDING or not len(grid) or _is_prose(grid):
+        if role in _OF_BUILDING and len(grid):
+            grid.warn(f"it holds text alone, so it gives no {role}; call it notes, or use skip=")
+        return None
+    if _OF_BUILDING[role](grid) is not None or not _holds_ordinary_flows(grid):
+        return role
+    grid.note(f"it has the form of flows, not of {role}")
+    return None
+
+
+def _holds_ordinary_flows(grid: Grid) -> bool:
+    if find_header(grid, headings.FROM, headings.TO) is not None or find_names(grid):
+        return True
+    counts = [sum(map(is_value, contents(grid, row))) for row in range(len(grid))]
+    return len([count for count in counts if count]) == max(counts) > 1
+
+
 def _selected(book: Workbook, title: str, selection: Selection | None, decimal: str | None) -> Grid:
     selection = selection or Selection(book.source, sheet=title)
     grid = _sheet(book, selection)
@@ -209,6 +246,8 @@ def _may_hold_flows(grid: Grid, title: str) -> bool:
         return True
     lines = [contents(grid, row) for row in grid.head(200)]
     counts = [sum(map(is_value, line[:200])) for line in lines if not is_labelled(line)]
+    if key(title) == "closeness" or ratings.find_ratings(grid, ratings.USUAL):
+        return True
     if find_names(grid) or (counts == [1] and len(lines[0]) == 1):
         return True
     if not _ABOUT.fullmatch(key(title)) and (
