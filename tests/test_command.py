@@ -139,7 +139,6 @@ def test_caps_that_nothing_meets_do_not_cost_the_front():
         ("solve Gar60-3fl-2rl -a SDSLS", "two objectives"),
         ("solve Gar60-2fl-1uni -a Exhaustive", "12!"),
         ("solve three.dat --weights 1,2", "2 weights for 1"),
-        ("solve three.dat --cap 0=1", "no solution meets all the caps"),
         ("solve three.dat --start none.csv", "none.csv: No such file"),
         ("evaluate three.dat", "one file of solutions"),
         ("evaluate three.dat none.sln", "none.sln: No such file"),

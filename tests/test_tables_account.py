@@ -45,7 +45,7 @@ VALID = [
     ("distances", "Room,X,Y,Holds,Area|A,0,0,2,20|B,9,0,1,30|C,5,4,3,20"),
     ("flows", "from,to,n,× cost|Dock,Saw,4,2|Saw,Paint,3,5"),
     ("closeness", "From,To,Rating|Dock,Saw,A|Saw,Paint,X"),
-    ("closeness", ",Dock,Saw,Paint|Dock,-,A,U|Saw,,-,X|Paint,,,-"),
+    ("closeness", ",Dock,Saw,Paint|Dock,,A,U|Saw,,,X|Paint,,,"),
     ("forbidden", "Department,Room|Dock,A|Saw,B"),
     ("rules", "Facility,Other,At most,At least|Dock,Saw,30,|Saw,Paint,,12"),
     ("scale", "Rating,Value|A,9|E,5"),

@@ -387,7 +387,8 @@ def _read_flows(grid: Grid, table: Source, scale: ratings.Scale) -> Flows:
         raise ValueError(
             f"{error}. (A sheet is read as a flow unless its name is distances, locations, "
             "facilities, allowed, forbidden, rules, stairs, routings, scale, current, "
-            "linear <objective>, distances <objective> or notes. Leave it out with skip=, or --skip.)"
+            "linear <objective>, distances <objective> or notes. "
+            "Leave it out with skip=, or --skip.)"
         ) from None
 
 

@@ -138,8 +138,9 @@ class Placements:
             inside[name] = None
             holds = 1 if self.holds is None else self.holds[location]
             if location != NOWHERE and len(inside) > holds:
+                every = "all" if holds > 1 else "both"
                 raise ValueError(
-                    f"{grid.place(row)}: {' and '.join(inside)} are {'all' if holds > 1 else 'both'} "
+                    f"{grid.place(row)}: {' and '.join(inside)} are {every} "
                     f"at {quoted(self.locations.labels[location])}, which holds {holds}"
                 )
         count = sum(location != NOWHERE for location in places.values())
@@ -285,8 +286,8 @@ class Placements:
                     f"but found {counted(len(pair), 'cell')}; give the roles of the columns, "
                     f"as in {grid.example('facility=A,location=B')}"
                 )
-        names, rooms = zip(*pairs, strict=True)
-        facilities = self.facilities.indices(names, lambda at: grid.place(rows[at]))
+        firsts, rooms = zip(*pairs, strict=True)
+        facilities = self.facilities.indices(firsts, lambda at: grid.place(rows[at]))
         locations = self._rooms(rooms, lambda at: grid.place(rows[at]), takes_new)
         grid.use(rows, range(max(grid.widths(rows[0]))))
         ends = filled(grid.row(rows[0]))

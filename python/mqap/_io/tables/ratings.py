@@ -150,7 +150,7 @@ def decode(grid: Grid, table: Matrix | PairList, lines: list[int], scale: Scale)
     positions = table.values.numbers
     numbers = positions.astype(np.result_type(positions, worth))
     for line in lines if isinstance(table, PairList) else [...]:
-        rated: Any = positions[line].astype(np.intp)  # type: ignore[index]
+        rated: Any = positions[line].astype(np.intp)
         seen: dict[frozenset[int], int] = {}
         for at in map(tuple, np.argwhere(rated).tolist()):
             pair = (table.starts[at], table.ends[at]) if isinstance(table, PairList) else at
@@ -162,5 +162,5 @@ def decode(grid: Grid, table: Matrix | PairList, lines: list[int], scale: Scale)
                 both = " and ".join(quoted(table.names.labels[end]) for end in pair)
                 first, second = (names[each - 1].upper() for each in (seen[ends], rated[at]))
                 raise ValueError(f"{grid.source}: {both} are rated both {first} and {second}")
-        numbers[line] = worth[rated]  # type: ignore[index]
+        numbers[line] = worth[rated]
     table.values.numbers = numbers
