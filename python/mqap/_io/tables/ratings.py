@@ -12,7 +12,7 @@ import numpy as np
 from mqap._io.numbers import Number, quoted
 from mqap._io.tables import headings
 from mqap._io.tables.columns import Columns, find_header, guess_header
-from mqap._io.tables.grid import Cell, Grid, filled, is_blank
+from mqap._io.tables.grid import Cell, Grid, counted, filled, is_blank
 from mqap._io.tables.lists import PairList
 from mqap._io.tables.matrix import Header, Matrix
 from mqap._io.tables.names import key, spelling
@@ -141,7 +141,7 @@ def encode(grid: Grid, cells: _Cells, scale: Scale) -> None:
             at for at, cell in enumerate(grid.row(header)) if headings.word(cell) in headings.REASON
         )
         grid.excused.update(at for at in reasons if at not in grid.roles)
-    grid.note(f"ratings, with each pair counted once: {_shown(scale)}")
+    grid.note(f"{counted(len(cells), 'rating')}, with each pair counted once: {_shown(scale)}")
 
 
 def decode(grid: Grid, table: Matrix | PairList, lines: list[int], scale: Scale) -> None:
