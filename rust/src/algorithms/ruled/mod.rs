@@ -24,18 +24,18 @@ const FIRST_BACKTRACKING_WORK: usize = 8_000_000;
 const NEAREST_WORK: u64 = 1_000_000_000;
 const SAMPLED_EXCHANGES: usize = 400;
 /// Temperatures, as shares of a typical exchange's change.
-const HOT: f64 = 0.3;
-const COLD: f64 = 0.02;
+const HOT: f64 = 0.6;
+const COLD: f64 = 0.05;
 /// A member is reheated by at least this share of the way from cold to hot, on a log scale.
 const LEAST_REHEATING: f64 = 0.3;
 /// The shares of the rounds that start at random, and that favour few objectives.
-const FRESH_SHARE: f64 = 0.1;
+const FRESH_SHARE: f64 = 0.2;
 const EDGE_SHARE: f64 = 0.3;
 /// Pareto local search gets this share of the work of annealing.
 const EXPLORING_SHARE: f64 = 0.25;
-/// The sweeps of a round grow by the first, up to the second.
-const SWEEPS_STEP: f64 = 5.0;
-const MOST_SWEEPS: f64 = 1000.0;
+/// The sweeps of a round grow by the first for each facility that can move, up to the second.
+const SWEEPS_STEP: f64 = 0.5;
+const MOST_SWEEPS: f64 = 4000.0;
 /// Every so many rounds a short walk ignores the costs, and meets layouts that no weights favour.
 const ROUNDS_PER_WALK: u64 = 2;
 
@@ -128,6 +128,7 @@ impl<'a> Search<'a> {
         for member in worker.archive.sorted() {
             self.unvisited.push(member);
         }
+        let step = SWEEPS_STEP * self.annealing.movers.len() as f64;
         while worker.budget.may_restart() {
             let (began, evictions) = (worker.budget.work, worker.archive.evictions());
             let round = worker.budget.restarts;
@@ -144,7 +145,7 @@ impl<'a> Search<'a> {
             worker
                 .budget
                 .spend(10 * weights.len() * worker.archive.len());
-            let sweeps = (20.0 + round as f64 * SWEEPS_STEP).min(MOST_SWEEPS) as usize;
+            let sweeps = (20.0 + round as f64 * step).min(MOST_SWEEPS) as usize;
             let schedule = Schedule { hot, cold, sweeps };
             let unvisited = &mut self.unvisited;
             self.annealing.run(
