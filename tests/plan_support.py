@@ -28,6 +28,12 @@ def plant():
 
 
 @cache
+def clinic():
+    problem = mqap.read(PLANT.with_name("clinic.xlsx"), metric="manhattan")
+    return problem, mqap.solve(problem, evaluations=3e5, seed=1)
+
+
+@cache
 def storeys():
     """Two floors with shared rooms, rules, a maximised objective and a new department."""
     rng = np.random.default_rng(3)

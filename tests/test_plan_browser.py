@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import mqap
-from plan_support import AWKWARD, grid, plant, random_options, storeys
+from plan_support import AWKWARD, clinic, grid, plant, random_options, storeys
 
 NAMES = """() => [...document.querySelectorAll("#plans .labels tspan")].map((line) => {
   const { left, top, right, bottom } = line.getBoundingClientRect();
@@ -339,7 +339,7 @@ def test_2000_options_of_200_departments(show):
     assert "…" not in "".join(page.locator("#plans .name").all_text_contents())
 
 
-@pytest.mark.parametrize("example", [plant, storeys])
+@pytest.mark.parametrize("example", [plant, clinic])
 def test_the_examples_print_on_one_sheet(show, example):
     page = show(*example())
     check_option(page, *example())
