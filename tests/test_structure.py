@@ -1,4 +1,4 @@
-"""`Hybrid` on problems with structure, where exchanges from a random start leave a layout twisted."""
+"""`Hybrid` on problems with structure, which exchanges from a random start leave twisted."""
 
 import numpy as np
 import pytest

@@ -1,6 +1,9 @@
 //! A start that gets the large scale right: draw the flows as a graph, and lay that over the locations.
 
+use std::f32::consts::TAU;
+
 use super::geometry::{Geometry, Shape};
+use super::window::ranks;
 use super::{clouds, embedding, spend};
 use crate::neighbourhood::surrogate::{
     Graph, Model, Point, Surrogate, by_axis, dimensions, larger,
@@ -8,7 +11,10 @@ use crate::neighbourhood::surrogate::{
 use crate::rng::Rng;
 use crate::run::Worker;
 
-const TRIES: usize = 16;
+/// The ways to turn a drawing that are tried: along its axes, at random, and then ever closer to the best.
+const ALIGNED_TRIES: usize = 8;
+const RANDOM_TRIES: usize = 4;
+const REFINING_TRIES: usize = 10;
 
 /// The best of some ways to turn the drawing. `None` also if no flow attracts.
 pub fn drawn(
@@ -18,22 +24,42 @@ pub fn drawn(
     geometry: &Geometry,
 ) -> Option<Vec<u16>> {
     let flows = model.affinity();
-    let points = embedding::of_flows(&flows, &mut worker.rng);
+    let partners = |node: usize| flows.pairs(node).filter(|&(_, weight)| weight > 0.0);
+    let linked: Vec<_> = (0..=u16::MAX)
+        .take(flows.size())
+        .filter(|&node| partners(node.into()).next().is_some())
+        .collect();
+    linked.first()?;
+    let ranks = ranks(&linked, flows.size());
+    let hops = Graph::from_rows(linked.len(), |rank| {
+        partners(linked[rank].into()).filter_map(|(to, _)| Some((ranks[usize::from(to)]?, 1.0)))
+    });
+    let points = embedding::of_hops(&hops, &mut worker.rng);
     spend(
         &mut worker.budget,
-        48 * (20 * flows.edge_count() + 200 * flows.size()) + 2_000_000,
+        48 * (15 * hops.edge_count() + 150 * hops.size()) + 2_000_000,
     )?;
-    let linked: Vec<_> = (0..flows.size())
-        .filter(|&node| !flows.row(node).is_empty())
-        .collect();
     let axes = geometry.points().map_or(3, dimensions);
-    let aligned = along_flows(&flows, &points, axes);
-    let mut best = (f64::INFINITY, None);
-    for turn in (0..TRIES).filter(|_| !linked.is_empty()) {
-        let frame = turned(aligned, axes, 2 * turn >= TRIES, &mut worker.rng);
-        let drawing: Vec<_> = linked
+    let aligned = along_flows(&hops, &points, axes);
+    let (mut least, mut best, mut best_frame) = (f64::INFINITY, None, aligned);
+    for turn in 0..ALIGNED_TRIES + RANDOM_TRIES + REFINING_TRIES {
+        let rng = &mut worker.rng;
+        let frame = match turn.checked_sub(ALIGNED_TRIES + RANDOM_TRIES) {
+            None if turn < ALIGNED_TRIES => mirrored(aligned, axes, turn, rng),
+            None => (0..3).fold(mirrored(aligned, axes, turn, rng), |frame, _| {
+                turned(frame, axes + 1, TAU * rng.unit() as f32, rng)
+            }),
+            // An eighth of a turn, then half as much after each try to either side.
+            Some(step) => turned(
+                best_frame,
+                axes,
+                [-TAU, TAU][step % 2] / (8 << step.div_ceil(2)) as f32,
+                rng,
+            ),
+        };
+        let drawing: Vec<_> = points
             .iter()
-            .map(|&node| frame.map(|axis| embedding::dot(&axis, &points[node])))
+            .map(|point| frame.map(|axis| embedding::dot(&axis, point)))
             .collect();
         let places = match &geometry.shape {
             Shape::Clusters(linkage) => clouds::dissected(&drawing, linkage),
@@ -52,8 +78,8 @@ pub fn drawn(
         let mut permutation = completed(&linked, &places, flows.size());
         surrogate.repair(&mut permutation, &mut worker.rng);
         let cost = model.cost(&permutation);
-        if cost < best.0 {
-            best = (cost, Some(permutation));
+        if cost < least {
+            (least, best, best_frame) = (cost, Some(permutation), frame);
         }
         if spend(
             &mut worker.budget,
@@ -64,7 +90,7 @@ pub fn drawn(
             break;
         }
     }
-    best.1
+    best
 }
 
 /// The frame along whose axes the flows mostly lie.
@@ -76,22 +102,32 @@ fn along_flows(flows: &Graph, points: &[Point], axes: usize) -> [Point; 4] {
     embedding::aligned_axes(steps.collect(), axes)
 }
 
-/// Shuffles and mirrors the first `axes`, and may then turn them by any angles.
-fn turned(mut frame: [Point; 4], axes: usize, freely: bool, rng: &mut Rng) -> [Point; 4] {
-    rng.shuffle(&mut frame[..axes]);
-    for axis in &mut frame {
-        let sign = [1.0, -1.0][rng.below(2)];
-        *axis = axis.map(|entry| sign * entry);
+/// Reorders and mirrors the first `axes`. Eight turns have all orders, and in a plane all mirror images.
+fn mirrored(mut frame: [Point; 4], axes: usize, turn: usize, rng: &mut Rng) -> [Point; 4] {
+    frame[..axes].rotate_left(turn % axes);
+    if axes > 2 && turn / 3 % 2 == 1 {
+        frame.swap(0, 1);
     }
-    for _ in 0..if freely { 3 } else { 0 } {
-        let (a, b) = (rng.below(axes), rng.below((axes + 1).min(4)));
-        if a != b {
-            let (sine, cosine) = libm::sincosf(rng.unit() as f32 * std::f32::consts::TAU);
-            let (first, second) = (frame[a], frame[b]);
-            frame[a] = by_axis(|i| cosine * first[i] + sine * second[i]);
-            frame[b] = by_axis(|i| cosine * second[i] - sine * first[i]);
-        }
+    let flips = if axes > 2 { rng.below(16) } else { turn / axes };
+    for (index, axis) in frame.iter_mut().enumerate() {
+        *axis = axis.map(|entry| {
+            if flips >> index & 1 == 1 {
+                -entry
+            } else {
+                entry
+            }
+        });
     }
+    frame
+}
+
+/// Turns the frame in the plane of two of its first `axes`, or of its first two.
+fn turned(mut frame: [Point; 4], axes: usize, angle: f32, rng: &mut Rng) -> [Point; 4] {
+    let b = 1 + rng.below(axes.clamp(2, 4) - 1);
+    let a = rng.below(b);
+    let ((sine, cosine), first, second) = (libm::sincosf(angle), frame[a], frame[b]);
+    frame[a] = by_axis(|i| cosine * first[i] + sine * second[i]);
+    frame[b] = by_axis(|i| cosine * second[i] - sine * first[i]);
     frame
 }
 
@@ -145,10 +181,10 @@ fn region(locations: &[Point], drawing: &[Point], rng: &mut Rng) -> Vec<u16> {
 }
 
 /// Puts `facilities` at `places`, and the others wherever there is room.
-fn completed(facilities: &[usize], places: &[u16], size: usize) -> Vec<u16> {
+fn completed(facilities: &[u16], places: &[u16], size: usize) -> Vec<u16> {
     let (mut permutation, mut free) = (vec![None; size], vec![true; size]);
     for (&facility, &place) in facilities.iter().zip(places) {
-        (permutation[facility], free[usize::from(place)]) = (Some(place), false);
+        (permutation[usize::from(facility)], free[usize::from(place)]) = (Some(place), false);
     }
     let mut vacant = (0..size)
         .filter(|&place| free[place])

@@ -1,9 +1,9 @@
 //! Coordinates for locations that are given only by their distances.
 
 use std::array::from_fn;
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::VecDeque;
 
+use super::clouds;
 use super::linkage::Linkage;
 use crate::matrix::Matrix;
 use crate::neighbourhood::surrogate::{Graph, Lengths, Point, length};
@@ -80,25 +80,13 @@ fn pivots(mut nodes: Vec<u16>, rng: &mut Rng) -> Vec<u16> {
     nodes
 }
 
-/// Coordinates for facilities that reflect the hops between them, turned so that the flows lie along
-/// the axes as far as they can. Of a mesh they are exact.
-pub fn of_flows(flows: &Graph, rng: &mut Rng) -> Vec<Point> {
-    let hops = Graph::from_rows(flows.size(), |node| {
-        flows
-            .pairs(node)
-            .map(|(to, weight)| (to, f32::from(weight > 0.0)))
-    });
-    let linked = (0..=u16::MAX)
-        .take(hops.size())
-        .filter(|&node| !hops.row(node.into()).is_empty());
-    let pivots = pivots(linked.collect(), rng);
-    if pivots.is_empty() {
-        return vec![[0.0; 4]; hops.size()];
-    }
-    let drawn = Drawing::new(&hops, &pivots);
+/// Coordinates for the nodes of a graph that reflect the `hops` between them. Of a mesh they are exact.
+pub fn of_hops(hops: &Graph, rng: &mut Rng) -> Vec<Point> {
+    let pivots = pivots((0..=u16::MAX).take(hops.size()).collect(), rng);
+    let drawn = Drawing::new(hops, &pivots);
     let may_be_mesh = (0..hops.size()).all(|node| hops.row(node).len() <= 6);
     may_be_mesh
-        .then(|| drawn.lattice(&hops))
+        .then(|| drawn.lattice(hops))
         .flatten()
         .unwrap_or(drawn.points)
 }
@@ -166,12 +154,11 @@ impl<'a> Drawing<'a> {
             let fits = |(from, to, step): (usize, usize, f32)| {
                 (length(Metric::Manhattan, &points[from], &points[to]) - step).abs() <= 0.01 * step
             };
-            let unfolded = correlation(&points, &self.rows, pivots) >= 0.8;
-            let distinct = super::clouds::nearest::<1>(&points)
-                .iter()
-                .zip(&points)
-                .all(|([other], point)| points[usize::from(*other)] != *point);
-            (unfolded && distinct && edges().all(fits)).then_some(points)
+            let is_unfolded = || correlation(&points, &self.rows, pivots) >= 0.8;
+            let is_alone =
+                |([other], point): (&[u16; 1], &Point)| points[usize::from(*other)] != *point;
+            let are_distinct = || clouds::nearest(&points).iter().zip(&points).all(is_alone);
+            (edges().all(fits) && is_unfolded() && are_distinct()).then_some(points)
         })
     }
 }
@@ -215,9 +202,10 @@ fn parallel_steps(adjacency: &Graph, points: &[Point]) -> Vec<Vec<Point>> {
                 }
             }
         }
-        for (from, index) in parallel {
-            steps[from][index] = Some(sum.map(|total| total / done as f32));
-        }
+        let mean = Some(sum.map(|total| total / done as f32));
+        parallel
+            .into_iter()
+            .for_each(|(from, index)| steps[from][index] = mean);
     }
     steps
         .into_iter()
@@ -229,18 +217,17 @@ pub fn dot(a: &Point, b: &Point) -> f32 {
     (0..4).map(|axis| a[axis] * b[axis]).sum()
 }
 
-/// Dijkstra's algorithm. The bits of non-negative floats sort as the floats do.
+/// Breadth first, and again from wherever a shorter path turns up, which equal steps never cause.
 fn shortest_paths(graph: &Graph, source: u16) -> Vec<f32> {
     let mut lengths = vec![f32::INFINITY; graph.size()];
-    let mut heap = BinaryHeap::from([Reverse((0, source))]);
-    while let Some(Reverse((bits, at))) = heap.pop() {
-        let length = f32::from_bits(bits);
-        if length < lengths[usize::from(at)] {
-            lengths[usize::from(at)] = length;
-            let open = graph
-                .pairs(at.into())
-                .filter(|&(to, _)| lengths[usize::from(to)].is_infinite());
-            heap.extend(open.map(|(to, step)| Reverse(((length + step).to_bits(), to))));
+    let mut queue = VecDeque::from([usize::from(source)]);
+    lengths[usize::from(source)] = 0.0;
+    while let Some(at) = queue.pop_front() {
+        for (to, step) in graph.pairs(at).map(|(to, step)| (usize::from(to), step)) {
+            if lengths[at] + 1.01 * step < lengths[to] {
+                lengths[to] = lengths[at] + step;
+                queue.push_back(to);
+            }
         }
     }
     lengths

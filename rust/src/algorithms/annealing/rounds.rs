@@ -45,7 +45,7 @@ struct Candidate {
 
 enum Step {
     Pilots,
-    /// With the best of the pilots.
+    /// With a pilot that is worth it.
     Long(Option<Candidate>),
     /// With the result of the long annealing, and what that gained for each unit of work.
     Windows(Option<(Candidate, f64)>),
@@ -107,7 +107,8 @@ impl<'a> Rounds<'a> {
         self.work / sweep_effort(&self.model) >= RIPE_SWEEPS * self.model.movers.len() as u64
     }
 
-    /// Anneals new starts briefly, at first one of each kind, and returns the best.
+    /// Anneals new starts briefly, at first one of each kind, and returns the best if it
+    /// is worth the long annealing.
     fn try_starts(&mut self, annealing: &mut Annealing, worker: &mut Worker) -> Option<Candidate> {
         let work =
             (self.work as f64 * PILOT_SHARE) as u64 + PILOT_SWEEPS * sweep_effort(&self.model);
@@ -138,23 +139,29 @@ impl<'a> Rounds<'a> {
                 .or(Some(found));
         }
         self.standings.compare(&results, self.is_first);
-        leader
+        let leader = leader?;
+        if self.is_ripe() || self.is_first {
+            return self.is_ripe().then_some(leader);
+        }
+        // The best layout has had longer annealings, so it is compared after one as short as the pilots'.
+        let best = self.best.as_ref()?.permutation.clone();
+        let (rival, _) = self.anneal(annealing, worker, best, SHORT_HEAT * self.heat, work);
+        (leader.cost < rival.cost).then_some(leader)
     }
 
-    /// Anneals the best layout again or, once that gains little, the best of this round's pilots.
+    /// Anneals the `pilot`, or else the best layout again.
     fn anneal_at_length(
         &mut self,
         annealing: &mut Annealing,
         worker: &mut Worker,
         pilot: Option<Candidate>,
     ) -> Option<(Candidate, f64)> {
-        let fresh = pilot.filter(|_| self.is_ripe());
-        let heat = if fresh.is_some() {
+        let heat = if self.is_ripe() {
             self.varied_heat(worker)
         } else {
             self.heat
         };
-        let start = fresh.or_else(|| self.best.clone())?.permutation;
+        let start = pilot.or_else(|| self.best.clone())?.permutation;
         let (mut found, gain) = self.anneal(annealing, worker, start, heat, self.work);
         if self.is_ripe() {
             let usual = self.usual.get_or_insert(found.cost);

@@ -9,8 +9,8 @@ use crate::run::Worker;
 
 /// Each smoothing reaches this share as far as the one before.
 const NARROWING: f32 = 0.85;
-/// The relaxation may cost this much however young the run is: a quarter of a second.
-const EARLY_RELAXATION: u64 = 1_000_000_000;
+/// A start may cost this much however young the run is: a quarter of a second.
+const EARLY_WORK: u64 = 1_000_000_000;
 
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub enum Start {
@@ -55,7 +55,7 @@ impl Start {
             Self::Smoothed if has_points => smoothed(annealing, worker, model, is_sparse)?,
             Self::Relaxed
                 if !has_points
-                    && frank_wolfe::effort(model) < worker.budget.work.max(EARLY_RELAXATION) =>
+                    && frank_wolfe::effort(model) < worker.budget.work.max(EARLY_WORK) =>
             {
                 let towards = (!is_first).then(|| random(annealing, worker));
                 frank_wolfe::relaxed(model, towards.as_deref(), &mut worker.budget)?
@@ -105,6 +105,9 @@ fn smoothed(
         ),
         false => (random(annealing, worker), 2.0),
     };
+    // The ranges together take about 13 passes for each hop of the first, which a young run cannot pay.
+    range =
+        range.min((worker.budget.work.max(EARLY_WORK) / (13 * model.pass_effort() as u64)) as f32);
     let springs = Springs::new(model, !is_sparse || worker.rng.below(2) == 0);
     while range > 1.0
         && springs

@@ -148,8 +148,8 @@ impl<const AXES: usize, const METRIC: u8> Deltas for PartnerPoints<'_, AXES, MET
             for lanes in &self.mirrors[self.range(facility)] {
                 for &lane in lanes {
                     let block = &mut self.blocks[lane as usize / LANES];
-                    for axis in 0..AXES {
-                        block.coordinates[axis][lane as usize % LANES] = point[axis];
+                    for (lanes, coordinate) in block.coordinates.iter_mut().zip(point) {
+                        lanes[lane as usize % LANES] = coordinate;
                     }
                 }
             }
