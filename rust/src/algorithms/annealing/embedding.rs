@@ -189,14 +189,14 @@ fn parallel_steps(adjacency: &Graph, points: &[Point]) -> Vec<Vec<Point>> {
                 .map(|(beside, _)| usize::from(beside))
                 .filter(|&beside| beside != to)
             {
-                for index in 0..adjacency.row(beside).len() {
+                for (index, step) in steps[beside].iter_mut().enumerate() {
                     let corner = end((beside, index));
                     let closes = corner != from
                         && adjacency
                             .pairs(to)
                             .any(|(next, _)| usize::from(next) == corner);
-                    if closes && steps[beside][index].is_none() {
-                        steps[beside][index] = Some([0.0; 4]);
+                    if closes && step.is_none() {
+                        *step = Some([0.0; 4]);
                         parallel.push((beside, index));
                     }
                 }
