@@ -1,5 +1,7 @@
 //! The instruction sets, chosen at run time.
 
+#[cfg(target_arch = "aarch64")]
+use super::lanes::neon::Neon;
 #[cfg(target_arch = "x86_64")]
 use super::lanes::x86;
 use crate::error::{Error, Result};
@@ -9,16 +11,18 @@ use crate::error::{Error, Result};
 pub enum Backend {
     /// The portable path.
     Scalar,
+    Neon,
     Avx2,
     Avx512,
 }
 
 impl Backend {
-    const SLOWEST_FIRST: [Self; 3] = [Self::Scalar, Self::Avx2, Self::Avx512];
+    const SLOWEST_FIRST: [Self; 4] = [Self::Scalar, Self::Neon, Self::Avx2, Self::Avx512];
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Scalar => "scalar",
+            Self::Neon => "neon",
             Self::Avx2 => "avx2",
             Self::Avx512 => "avx512",
         }
@@ -32,7 +36,8 @@ impl Backend {
             Self::Avx2 => x86::Avx2::detect().is_some(),
             #[cfg(target_arch = "x86_64")]
             Self::Avx512 => x86::Avx512::detect().is_some(),
-            #[cfg(not(target_arch = "x86_64"))]
+            #[cfg(target_arch = "aarch64")]
+            Self::Neon => Neon::detect().is_some(),
             _ => false,
         };
         Self::SLOWEST_FIRST.into_iter().filter(supported).collect()
@@ -53,6 +58,10 @@ impl Backend {
     pub fn dot_of_differences(self, rows: [&[[i16; 16]]; 4]) -> i32 {
         #[cfg(target_arch = "x86_64")]
         if let Some(set) = x86::Avx2::detect().filter(|_| self != Self::Scalar) {
+            return set.dot_of_differences(rows);
+        }
+        #[cfg(target_arch = "aarch64")]
+        if let Some(set) = Neon::detect().filter(|_| self != Self::Scalar) {
             return set.dot_of_differences(rows);
         }
         let [a, b, c, d] = rows.map(<[_]>::as_flattened);
@@ -96,6 +105,7 @@ mod tests {
         assert_eq!(choose(""), Ok(Avx2));
         assert_eq!(choose("scalar"), Ok(Scalar));
         assert!(choose("avx512").unwrap_err().contains("not supported"));
-        assert!(choose("neon").unwrap_err().contains("unknown"));
+        assert!(choose("neon").unwrap_err().contains("not supported"));
+        assert!(choose("mmx").unwrap_err().contains("unknown"));
     }
 }

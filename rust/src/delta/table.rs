@@ -3,6 +3,8 @@
 use super::backend::Backend;
 use super::form::{Form, Precision};
 use super::kernel::Kernel;
+#[cfg(target_arch = "aarch64")]
+use super::lanes::neon::Neon;
 use super::lanes::portable::Portable;
 #[cfg(target_arch = "x86_64")]
 use super::lanes::x86::{Avx2, Avx512};
@@ -67,7 +69,16 @@ pub fn new_table(
         }
         _ => {}
     }
-    #[cfg(not(target_arch = "x86_64"))]
+    #[cfg(target_arch = "aarch64")]
+    if let (Backend::Neon, Some(set)) = (backend, Neon::detect()) {
+        // NEON multiplies whole narrow cells in one instruction, so only wide ones gain by halves.
+        let precision = Precision {
+            half_factors: precision.half_factors && precision.wide,
+            ..precision
+        };
+        return vectorised(set.narrow(), set.wide(), form, precision, triangle);
+    }
+    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
     let _ = backend;
     // Without an instruction for them, half factors only cost unpacking.
     match precision.wide {
@@ -84,7 +95,7 @@ pub fn new_table(
     }
 }
 
-#[cfg(target_arch = "x86_64")]
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 fn vectorised(
     narrow: impl Lanes,
     wide: impl Lanes,

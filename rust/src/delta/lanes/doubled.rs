@@ -1,5 +1,5 @@
 //! Two registers acting as one, so that a narrow instruction set spans a block.
-#![cfg(target_arch = "x86_64")]
+#![cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 
 use super::Lanes;
 

@@ -2,7 +2,13 @@
 //! whenever it fits its cell, whatever happened to the sums on the way.
 
 mod doubled;
+#[cfg(target_arch = "aarch64")]
+#[allow(unsafe_code)]
+pub mod neon;
 pub mod portable;
+mod register;
+#[cfg(all(test, any(target_arch = "x86_64", target_arch = "aarch64")))]
+mod tests;
 #[cfg(target_arch = "x86_64")]
 #[allow(unsafe_code)]
 pub mod x86;

@@ -1,8 +1,9 @@
-//! AVX2 and AVX-512. This file holds all of the crate's `unsafe` code.
+//! AVX2 and AVX-512.
 
 use std::arch::x86_64::*;
 
 use super::doubled::Doubled;
+use super::register::register;
 use super::{Lanes, Narrow, Wide};
 
 /// Declares a proof that the CPU has some features: `detect` is the only way to get one.
@@ -66,52 +67,6 @@ impl Avx512 {
     pub fn wide(self) -> impl Lanes<Cell = Wide> {
         Doubled(Avx512Wide(self))
     }
-}
-
-/// Implements `Lanes` for one register from the intrinsics of each operation.
-macro_rules! register {
-    (
-        $name:ident($set:ident): $vector:ty = [$cell:ty; $width:literal];
-        $(fn $operation:ident($($argument:ident: $type:ty),+) -> $output:ty $body:block)+
-    ) => {
-        #[derive(Clone, Copy)]
-        struct $name($set);
-
-        const _: () = assert!(size_of::<$vector>() == size_of::<[$cell; $width]>());
-
-        impl Lanes for $name {
-            type Cell = $cell;
-            type Vector = $vector;
-            const WIDTH: usize = $width;
-
-            #[inline(always)]
-            fn run<R>(self, work: impl FnOnce() -> R) -> R {
-                self.0.run(work)
-            }
-
-            #[inline(always)]
-            fn load(self, cells: &[$cell]) -> $vector {
-                let source = cells[..$width].as_ptr().cast::<$vector>();
-                // SAFETY: the checked slice has the vector's size, and any bits are a vector.
-                unsafe { source.read_unaligned() }
-            }
-
-            #[inline(always)]
-            fn store(self, cells: &mut [$cell], vector: $vector) {
-                let target = cells[..$width].as_mut_ptr().cast::<$vector>();
-                // SAFETY: the checked slice has the vector's size, and any bits are cells.
-                unsafe { target.write_unaligned(vector) }
-            }
-
-            $(
-                #[inline(always)]
-                fn $operation(self, $($argument: $type),+) -> $output {
-                    // SAFETY: the intrinsics touch no memory, and `self` proves the CPU has them.
-                    unsafe { $body }
-                }
-            )+
-        }
-    };
 }
 
 register! {
