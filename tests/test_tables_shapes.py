@@ -9,7 +9,8 @@ import pytest
 import mqap
 from table_support import file, flows_by_name, in_form, read_distances, read_flows
 
-pytestmark = pytest.mark.filterwarnings("error")
+# pandas 2.0 itself calls a function that numpy 1.25 deprecates.
+pytestmark = pytest.mark.filterwarnings("error", "ignore:np.find_common_type is deprecated")
 
 in_every_form = pytest.mark.parametrize("form", ["text", "sheet", "frame"])
 
