@@ -158,8 +158,8 @@ def test_the_rules_that_clash_are_named_among_many(algorithm):
     with pytest.raises(mqap.InfeasibleError, match="no layout obeys every rule") as caught:
         mqap.solve(problem, algorithm, seed=1)
     assert str(caught.value).splitlines()[1:] == [
-        "  facility 50 and facility 51 must be at most 2 apart",
-        "  facility 51 and facility 52 must be at most 2 apart",
+        "  facility 50 and facility 51 must be at most 2 apart;",
+        "  facility 51 and facility 52 must be at most 2 apart;",
         "  facility 50 and facility 52 must be at least 5 apart",
     ]
 

@@ -51,4 +51,4 @@ def _clash(problem: Problem) -> str:
 
 def _lines(lines: list[str]) -> str:
     more = [f"and {len(lines) - _MOST_SHOWN} more"] * (len(lines) > _MOST_SHOWN)
-    return "".join(f"\n  {line}" for line in [*lines[:_MOST_SHOWN], *more])
+    return ";".join(f"\n  {line}" for line in [*lines[:_MOST_SHOWN], *more])

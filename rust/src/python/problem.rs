@@ -180,7 +180,7 @@ impl PyProblem {
             let mut tree = Backtracking::new(&self.problem, rules);
             tree.decide_within(work, &mut Rng::new(0)) == Verdict::Impossible
         };
-        Ok(detached(py, || self.problem.rules().is_some_and(is_shown))?)
+        detached(py, || self.problem.rules().is_some_and(is_shown))
     }
 
     fn nearest_layout<'py>(&self, py: Python<'py>) -> PyResult<Array1<'py, i64>> {

@@ -144,13 +144,13 @@ impl Problem {
 
     /// Whether the places of the facilities obey the mask and the rules.
     pub fn admits(&self, placed: &[u16]) -> bool {
-        let placed = placed[..self.facilities].iter().enumerate();
+        let placed = &placed[..self.facilities];
         let is_allowed = |(facility, &place): (_, &u16)| self.allows(facility, place.into());
-        if !placed.clone().all(is_allowed) {
+        if !placed.iter().enumerate().all(is_allowed) {
             return false;
         }
         self.rules().is_none_or(|rules| {
-            let rooms: Vec<_> = placed.map(|(_, &place)| rules.room(place)).collect();
+            let rooms: Vec<_> = placed.iter().map(|&place| rules.room(place)).collect();
             let mut loads = vec![0; rules.room_count()];
             for (facility, &room) in rooms.iter().enumerate() {
                 loads[room] += rules.need(facility);
