@@ -5,7 +5,7 @@
 //! | Layer | Job |
 //! | --- | --- |
 //! | `python` | The extension module, which only converts. |
-//! | [`algorithms`] | The paper's ten, tabu search, `Hybrid` and exhaustive search; `solve` runs one. |
+//! | [`algorithms`] | The paper's ten, tabu search, annealing, `Hybrid` and exhaustive search; `solve` runs one. |
 //! | [`run`] | A run's budget and trace, its workers, and the migration of members between them. |
 //! | [`neighbourhood`] | What a local search needs of a problem, and the QAP behind that trait. |
 //! | [`delta`] | The dense table of deltas and its vector kernel; the only `unsafe`. |

@@ -132,7 +132,7 @@ class Call:
         """The core sees neither the clock nor Ctrl-C while it sets up, so this thread does."""
         earlier, is_wanted = list(_abandoned), True
 
-        def relay(progress: Progress) -> None:
+        def forward(progress: Progress) -> None:
             self._latest = progress
             if not is_wanted:
                 raise _Abandoned
@@ -141,7 +141,7 @@ class Call:
             for other in earlier:
                 other.join()
             if is_wanted:
-                self._enter_core(relay)
+                self._enter_core(forward)
 
         deadline = self.began + self.budget.get("seconds", math.inf)
         aside = self._aside = Aside(work)

@@ -1,7 +1,7 @@
 //! Sets of mutually non-dominated cost vectors, each with its permutation.
 
+mod encoding;
 mod grid_filter;
-mod keys;
 mod slab;
 mod staircase;
 #[cfg(test)]
@@ -9,8 +9,8 @@ mod tests;
 mod thinning;
 mod tree;
 
+pub use encoding::Keys;
 use grid_filter::GridFilter;
-pub use keys::Keys;
 pub use slab::Id;
 use slab::{Slab, Slot};
 use staircase::Staircase;
