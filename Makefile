@@ -22,9 +22,12 @@ DENO := DENO_NO_UPDATE_CHECK=1 "$(CURDIR)/$(BIN)/deno"
 run: $(VENV)/core.installed
 	$(BIN)/python -m mqap solve Gar60-2fl-1uni
 
+# The two suites run side by side, and Rust's report follows Python's.
 test: $(VENV)/test.installed
-	cargo test
-	$(BIN)/python -m pytest
+	cargo test >build/cargo-test.log 2>&1 & rust=$$!; \
+	$(BIN)/python -m pytest; python=$$?; \
+	wait $$rust; rust=$$?; cat build/cargo-test.log; \
+	test $$python = 0 && test $$rust = 0
 
 # These two need more than make installs: see docs/platforms.md.
 test-oldest test-arm: test-%: $(BIN)/uv$(EXE)

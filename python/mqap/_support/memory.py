@@ -1,6 +1,6 @@
 """Asking for memory before the core does, which aborts the process if it is refused."""
 
-import numpy as np
+import mmap
 
 # The address space of a thread's stack and heap, which counts under `ulimit -v`.
 THREAD_BYTES = 76_000_000
@@ -9,8 +9,8 @@ THREAD_BYTES = 76_000_000
 def is_available(size: int) -> bool:
     """The pages are never touched, so this costs the same for any size."""
     try:
-        np.empty(size, np.uint8)
-    except (MemoryError, ValueError):
+        mmap.mmap(-1, max(size, 1), access=mmap.ACCESS_COPY).close()
+    except (MemoryError, OSError, OverflowError):
         return False
     return True
 
