@@ -111,7 +111,7 @@ def _is_random(faq_options: Mapping[str, Any]) -> bool:
     return bool(faq_options.get("shuffle_input")) or (type(start) is str and start == "randomized")
 
 
-def _generator(rng: Any, is_random: bool) -> np.random.Generator:
+def _generator(rng: Any, is_random: bool) -> "np.random.Generator":
     """Without `rng`, a call repeats its answer wherever scipy's does, or `np.random.seed` acts."""
     if rng is None and not is_random:
         return np.random.default_rng(0)
@@ -183,11 +183,11 @@ class _Matching:
             a = a.astype(object) if bound >= 2**62 else a
         return np.sum(a * b[permutation][:, permutation])
 
-    def faq(self, scipy: ModuleType, rng: np.random.Generator, options: Mapping[str, Any]) -> Any:
+    def faq(self, scipy: ModuleType, rng: "np.random.Generator", options: Mapping[str, Any]) -> Any:
         shared = {"maximize": self._maximize, "partial_match": self._fixed, "rng": rng}
         return scipy.quadratic_assignment(*self._given, "faq", {**shared, **options})
 
-    def completed(self, guess: Integers, rng: np.random.Generator) -> Integers:
+    def completed(self, guess: Integers, rng: "np.random.Generator") -> Integers:
         """The fixed pairs, the guessed ones that agree with them, and the rest at random."""
         permutation = np.full(self.size, -1, np.int64)
         permutation[guess[:, 0]] = np.where(
@@ -201,7 +201,7 @@ class _Matching:
     def search(
         self,
         starts: list[Integers],
-        rng: np.random.Generator,
+        rng: "np.random.Generator",
         budget: dict[str, Any],
         threads: int,
         to_local_optimum: bool,
