@@ -108,10 +108,13 @@ pub fn locate<L: Lanes>(
     let rows = cells.as_chunks::<BLOCK>().0[strip.clone()]
         .iter()
         .zip(&open.bits()[strip]);
-    let r = rows.into_iter().position(|(block, bits)| {
-        block[lane % BLOCK] == delta && bits >> (lane % BLOCK) & 1 != 0
-    })?;
-    Some((r, lane - triangle.padding))
+    // `position` is not inlined here, which costs a few per cent of a tabu iteration.
+    for (r, (block, bits)) in rows.enumerate() {
+        if block[lane % BLOCK] == delta && bits >> (lane % BLOCK) & 1 != 0 {
+            return Some((r, lane - triangle.padding));
+        }
+    }
+    None
 }
 
 /// For each bound, sets the bits of exactly the cells below it.

@@ -129,20 +129,19 @@ impl<'a> TabuState<'a> {
     #[inline]
     pub fn best_exchange(&self) -> Option<Exchange> {
         let cells = self.table[0].cells();
-        let delta = |tabu: &TabuExchange| cells.get(tabu.cell as usize);
-        let bound = self.best_open.map_or(i64::MAX, |(r, s)| {
+        let mut bound = self.best_open.map_or(i64::MAX, |(r, s)| {
             cells
                 .get(self.landscape.triangle.cell(r, s))
                 .min(self.record - self.value)
         });
-        let aspiring = self
-            .tabu
-            .iter()
-            .filter(|tabu| delta(tabu) < bound)
-            .min_by_key(|tabu| delta(tabu));
-        aspiring
-            .map(|tabu| (tabu.r.into(), tabu.s.into()))
-            .or(self.best_open)
+        let mut best = self.best_open;
+        for tabu in &self.tabu {
+            let delta = cells.get(tabu.cell as usize);
+            if delta < bound {
+                (bound, best) = (delta, Some((tabu.r.into(), tabu.s.into())));
+            }
+        }
+        best
     }
 
     /// Sets `list` to the exchanges that are not tabu and lead to a value below `ceiling`, as far as it has the capacity.
