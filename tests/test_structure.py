@@ -89,6 +89,13 @@ def test_a_mesh_keeps_together_among_spare_locations():
     assert least_cost(problem, 5e6) < 1.1 * flows.sum()
 
 
+def test_the_trace_of_an_annealed_run_has_no_empty_front():
+    places = grid(40, 40)
+    problem = mqap.Problem.from_coordinates(places, mesh(places)[0], metric="manhattan")
+    fronts = mqap.solve(problem, evaluations=1e6, seed=1).trace.fronts
+    assert fronts and all(len(front) == 1 for front in fronts)
+
+
 def test_a_mesh_beyond_the_limit_of_matrices_is_solved():
     places = grid(70, 90)
     flows, _ = mesh(places)

@@ -71,7 +71,7 @@ impl<P> Worker<'_, P> {
     pub fn count_evaluations(&mut self, neighbours: u64) {
         self.budget.evaluations += neighbours;
         let evaluations = self.budget.overall_evaluations();
-        if self.trace.snapshot_is_due(evaluations) {
+        if self.trace.snapshot_is_due(evaluations) && !self.archive.is_empty() {
             self.trace.snapshot(evaluations, &[&self.archive]);
         }
     }

@@ -173,7 +173,5 @@ fn search(
 fn note_front(worker: &mut Worker) {
     worker.archive.keys = worker.problem.keys();
     worker.budget.points = worker.archive.len().min(worker.capacity);
-    if !worker.archive.is_empty() {
-        worker.count_neighbourhood();
-    }
+    worker.count_neighbourhood();
 }
