@@ -75,6 +75,13 @@ def test_hybrid_beats_the_papers_best_at_equal_evaluations(make):
     assert hybrid > max(others)
 
 
+def test_a_large_dense_front_is_left_to_the_tables():
+    # Annealing's evaluations are far dearer, so its share of the work shows in the count.
+    result = mqap.solve(mqap.instances.get("KC30-3fl-3uni"), seed=1)
+    assert len(result) > 6000
+    assert result.evaluations > 1.2e9
+
+
 @pytest.mark.parametrize("algorithm", ["Hybrid", "TabuSearch"])
 def test_threads_under_the_clock_alone_return_exact_costs(algorithm):
     problem = structured_problem(20, 3, 6)

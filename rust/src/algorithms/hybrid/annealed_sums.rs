@@ -93,7 +93,8 @@ impl<'a> AnnealedSums<'a> {
             Task::Anchor(anchor) => self.anchor_direction(worker, anchor),
             _ => Direction::draw(u64::MAX, &worker.archive, &self.scales, &mut worker.rng),
         };
-        let leader = direction.leader(&worker.archive);
+        // Against the best of a sample, finding a known member again would count as an advance.
+        let leader = direction.leader(&worker.archive, usize::MAX);
         let origin = leader.map(|leader| worker.archive.costs(leader).to_vec());
         let start = leader.map(|leader| {
             self.annealing
@@ -102,7 +103,7 @@ impl<'a> AnnealedSums<'a> {
         worker.budget.restarts += 1;
         worker
             .budget
-            .spend(1000 + Direction::leader_effort(&worker.archive));
+            .spend(1000 + Direction::leader_effort(&worker.archive, usize::MAX));
         let costs = if let Task::Anchor(anchor) = task {
             let rounds = &mut self.anchors[anchor].1;
             start

@@ -27,6 +27,9 @@ const UNSTRUCTURED_DETAIL: f64 = 0.15;
 
 /// The least shares of annealing and of the tables, on a small dense problem.
 const LEAST_SHARES: [f64; 2] = [0.02, 0.25];
+/// The advance that finding a whole front's worth of members counts as, on such a problem. Without
+/// it, one lucky annealing would take the work from tables that are still filling the front in.
+const RENEWAL: f64 = 0.05;
 
 /// Annealing and the searches on tables get work in proportion to how fast they lately advanced the front.
 pub fn search(worker: &mut Worker, hybrid: &Hybrid) -> Option<()> {
@@ -54,9 +57,11 @@ pub fn search(worker: &mut Worker, hybrid: &Hybrid) -> Option<()> {
             }
             advance
         } else {
-            tables
+            let (advance, finds) = tables
                 .get_or_insert_with(|| TableSearches::new(worker, hybrid.landscape()))
-                .search(worker)
+                .search(worker);
+            let renewed = finds as f64 / worker.archive.len().max(1) as f64;
+            advance + RENEWAL * renewed / (handicap * handicap)
         };
         let work = (worker.budget.work - before) as f64;
         let kept = effort::fading(worker.budget.work - before, worker.budget.work);
@@ -99,8 +104,9 @@ impl<'a> TableSearches<'a> {
         }
     }
 
-    /// One turn of the neediest phase, then Pareto local search. Returns how far the front advanced.
-    fn search(&mut self, worker: &mut Worker) -> f64 {
+    /// One turn of the neediest phase, then Pareto local search. Returns how far the front advanced,
+    /// and the members that were found.
+    fn search(&mut self, worker: &mut Worker) -> (f64, usize) {
         let Self {
             tabu,
             weighted_sums,
@@ -129,13 +135,14 @@ impl<'a> TableSearches<'a> {
                 .advance(worker, explorer, finds, before + RELAXED_TURN),
         }
         let now = worker.budget.work;
-        allocation.enter(phase, now - before, tabu.finds.entries.len() - known, now);
+        let found = tabu.finds.entries.len() - known;
+        allocation.enter(phase, now - before, found, now);
 
         let pareto_share = PARETO_MOVING + (PARETO_SETTLED - PARETO_MOVING) * settled;
         *pareto_credit += ((now - before) as f64 * pareto_share) as u64;
         pareto_local_search(worker, tabu, now + (*pareto_credit).min(PARETO_TURN));
         *pareto_credit = pareto_credit.saturating_sub(worker.budget.work - now);
-        advance
+        (advance, found)
     }
 }
 

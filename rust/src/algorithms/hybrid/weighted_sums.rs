@@ -110,9 +110,22 @@ impl WeightedSumPhase {
         worker.record(&direction.shares, worker.archive.evictions() > evictions);
         if tabu.finds.entries.len() > known {
             self.fruitful.truncate(FRUITFUL_DIRECTIONS - 1);
-            self.fruitful.push_front(direction.shares);
+            self.fruitful.push_front(direction.shares.clone());
         }
-        (-level).max(0.0)
+        if level >= 0.0 {
+            return 0.0;
+        }
+        // The level is measured from the best of a sample, which a known member may beat too.
+        let leader = direction.leader(&worker.archive, usize::MAX);
+        worker
+            .budget
+            .spend(Direction::leader_effort(&worker.archive, usize::MAX));
+        let mut finds = tabu.finds.entries.iter().skip(known);
+        if finds.any(|find| Some(find.member) == leader) {
+            -level
+        } else {
+            0.0
+        }
     }
 
     /// Most of a front's points often lie under a narrow range of weights, which this finds.

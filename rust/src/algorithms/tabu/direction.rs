@@ -15,9 +15,6 @@ const LEAST_RANGE: f64 = 0.01;
 const FENCE: f64 = 6.0;
 const RANGE_SAMPLE: usize = 256;
 
-/// The most members that are compared to find the best.
-const LEADER_SAMPLE: usize = 4096;
-
 #[derive(Clone)]
 pub struct Direction {
     /// On the simplex, for objectives scaled to the front's ranges.
@@ -101,17 +98,17 @@ impl Direction {
         gaps.zip(&self.weights).map(|(gap, w)| gap as f64 * w).sum()
     }
 
-    /// The best member or, in a large archive, the best of an even sample.
-    pub fn leader(&self, archive: &Archive) -> Option<Id> {
-        let stride = archive.len().div_ceil(LEADER_SAMPLE).max(1);
+    /// The best member or, if there are more than `sample`, the best of an even sample of them.
+    pub fn leader(&self, archive: &Archive, sample: usize) -> Option<Id> {
+        let stride = archive.len().div_ceil(sample).max(1);
         let members = (0..archive.len())
             .step_by(stride)
             .map(|index| archive.member(index));
         members.reduce(|best, rival| self.better(archive, best, rival))
     }
 
-    pub fn leader_effort(archive: &Archive) -> usize {
-        10 * archive.objectives() * archive.len().min(LEADER_SAMPLE)
+    pub fn leader_effort(archive: &Archive, sample: usize) -> usize {
+        10 * archive.objectives() * archive.len().min(sample)
     }
 
     fn better(&self, archive: &Archive, best: Id, rival: Id) -> Id {

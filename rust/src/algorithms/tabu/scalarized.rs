@@ -7,6 +7,8 @@ use crate::neighbourhood::Exchange;
 use crate::neighbourhood::dense::{Explorer, Landscape, TabuState, WeightedSum};
 use crate::run::Worker;
 
+/// The members among which a search looks for the one to measure its level from.
+const LEADER_SAMPLE: usize = 4096;
 /// How fast the margin adapts.
 const MARGIN_PACE: f64 = 0.0003;
 /// The rounding error of one huge term can exceed the whole front, which is about this wide.
@@ -83,16 +85,16 @@ impl<'a> ScalarizedTabu<'a> {
     /// Sets the weighted sum for the searches that follow.
     pub fn set_direction(&mut self, worker: &mut Worker, direction: &Direction) {
         self.front = f64::INFINITY;
-        if let Some(leader) = direction.leader(&worker.archive) {
+        if let Some(leader) = direction.leader(&worker.archive, LEADER_SAMPLE) {
             self.origin.copy_from_slice(worker.archive.costs(leader));
             self.front = 0.0;
         }
         self.scale = self
             .weighted_sum
             .set_weights(&mut self.state, &direction.weights);
-        worker
-            .budget
-            .spend(self.weighted_sum.effort() + Direction::leader_effort(&worker.archive));
+        worker.budget.spend(
+            self.weighted_sum.effort() + Direction::leader_effort(&worker.archive, LEADER_SAMPLE),
+        );
     }
 
     /// A tabu search that ends after `patience` steps without a record.
