@@ -177,7 +177,7 @@ impl<'a> Search<'a> {
     /// Whether the archive has a member. If there can be none, the run is complete.
     fn find_first(&mut self, worker: &mut Worker) -> bool {
         let mut tree = Backtracking::new(self.problem, self.rules);
-        let (mut work, mut sweeps) = (FIRST_BACKTRACKING_WORK, 50);
+        let (mut work, mut sweeps, mut turn) = (FIRST_BACKTRACKING_WORK, 50, 0);
         let mut is_first = true;
         while worker.archive.is_empty() && (is_first || worker.budget.may_restart()) {
             let (budget, until) = (&mut worker.budget, work as u64);
@@ -192,14 +192,23 @@ impl<'a> Search<'a> {
                 Verdict::Impossible => worker.budget.complete(),
                 Verdict::Unknown => {
                     let began = worker.budget.work;
-                    self.satisfy(worker, sweeps, |worker, layout, costs| {
-                        if layout.is_feasible() {
-                            worker.archive.insert(costs, &layout.permutation);
+                    // An annealing that is stuck stays so, and many short ones beat a long one.
+                    loop {
+                        self.satisfy(worker, sweeps, |worker, layout, costs| {
+                            if layout.is_feasible() {
+                                worker.archive.insert(costs, &layout.permutation);
+                            }
+                        });
+                        worker.budget.restarts += 1;
+                        sweeps += sweeps / 25;
+                        let goes_on =
+                            worker.budget.work < began + turn && worker.archive.is_empty();
+                        if !goes_on || !worker.budget.may_restart() {
+                            break;
                         }
-                    });
-                    worker.budget.restarts += 1;
-                    work = (worker.budget.work - began) as usize / 4;
-                    sweeps += sweeps / 2;
+                    }
+                    let spent = worker.budget.work - began;
+                    (work, turn) = (spent as usize / 4, spent + spent / 4);
                 }
             }
             is_first = false;
