@@ -7,6 +7,7 @@ import warnings
 import numpy as np
 import openpyxl
 import pandas as pd
+from click.testing import CliRunner
 
 import mqap
 
@@ -103,3 +104,7 @@ def save_workbook(path, sheets, edit=None):
         edit(book)
     book.save(path)
     return path
+
+
+# click 8.1 keeps stderr apart only on request; later versions always do.
+APART = {"mix_stderr": False} if hasattr(CliRunner(), "mix_stderr") else {}

@@ -12,7 +12,7 @@ from click.testing import CliRunner
 import mqap
 from building_support import generated
 from mqap.cli import main
-from table_support import as_text, file, flows_by_name, outcome_of, rows_of, save_workbook
+from table_support import APART, as_text, file, flows_by_name, outcome_of, rows_of, save_workbook
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -51,7 +51,7 @@ def run(tmp_path, monkeypatch):
             Path(f"{name}.csv").write_text(text.replace("|", "\n"), encoding="utf-8")
         with warnings.catch_warnings():
             warnings.simplefilter("always")
-            return CliRunner().invoke(main, command)
+            return CliRunner(**APART).invoke(main, command)
 
     return run
 

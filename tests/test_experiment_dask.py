@@ -174,9 +174,10 @@ def test_one_search_outlives_a_worker(cluster, tmp_path, short_rounds):
 def test_the_solve_command_takes_a_scheduler(cluster):
     line = f"solve KC10-2fl-1uni --evaluations 1e5 --workers 3 --scheduler {cluster.address}"
     cluster.scale(1)
-    with distributed.get_task_stream(cluster.client) as tasks:
-        assert CliRunner().invoke(main, line.split()).exit_code == 0
-    assert sum("mqap_run" in task["key"] for task in tasks.data) == 3
+    earlier = {task["key"] for task in cluster.client.get_task_stream()}
+    assert CliRunner().invoke(main, line.split()).exit_code == 0
+    later = {task["key"] for task in cluster.client.get_task_stream()} - earlier
+    assert sum("mqap_run" in key for key in later) == 3
 
 
 def test_losing_the_scheduler_is_one_clear_error(cluster, tmp_path):

@@ -18,7 +18,8 @@ from table_support import (
     read_flows,
 )
 
-pytestmark = pytest.mark.filterwarnings("error")
+# pandas 2.0 calls that deprecated function.
+pytestmark = pytest.mark.filterwarnings("error", "ignore:np.find_common_type")
 
 ABC = ("A", "B", "C")
 DIRECTED = [[0, 5, 2], [7, 0, 0], [0, 4, 0]]

@@ -13,7 +13,7 @@ from openpyxl.workbook.defined_name import DefinedName
 
 import mqap
 from mqap.cli import main
-from table_support import file, flows_by_name, in_form, outcome_of, rows_of, save_workbook
+from table_support import APART, file, flows_by_name, in_form, outcome_of, rows_of, save_workbook
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -119,9 +119,6 @@ DOUBTFUL = [
     ("linear", "Moving|Paint,A,4||facility,location,cost|Dock,A,4", "line 2.*looks like data"),
     ("current", "facility,location,Shift|Dock,A,1|Saw,B,2|Paint,C,1", "'Shift' is ignored"),
 ]
-
-# click 8.1 keeps stderr apart only on request; later versions always do.
-APART = {"mix_stderr": False} if hasattr(CliRunner(), "mix_stderr") else {}
 
 
 @pytest.fixture
