@@ -13,8 +13,8 @@ use crate::run::{Observer, Outcome, Worker, Workers};
 const DEFAULT_WORK: u64 = 10_000_000_000;
 /// A tiny problem needs less: the work of some hundred neighbourhoods for each permutation.
 const DEFAULT_WORK_PER_PERMUTATION: u64 = 200_000;
-/// What a large problem gets at most: about half a minute.
-const MOST_DEFAULT_WORK: u64 = 100_000_000_000;
+/// What a large problem gets at most: under a minute, even where it outgrows the caches.
+const MOST_DEFAULT_WORK: u64 = 60_000_000_000;
 
 pub fn default_work(problem: &Problem, _: &Algorithm) -> u64 {
     let size = problem.locations() as u64;
